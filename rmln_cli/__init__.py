@@ -1,0 +1,20 @@
+"""Restore missing pixels by low-rank completion: `restored = inpaint(image, missing)`."""
+
+from typing import TYPE_CHECKING, Any
+
+from rmln_cli.errors import InputError
+
+if TYPE_CHECKING:
+    from rmln_cli.api import estimate_noise, find_impulses, inpaint
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "estimate_noise", "find_impulses", "inpaint"]
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that `rmln --help` does not wait for the numerical libraries.
+    if name in __all__:
+        from rmln_cli import api
+
+        return getattr(api, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
