@@ -1,0 +1,50 @@
+"""The ADMM loop that the methods share. They differ in `shrink` and in how μ grows."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+# shrink(A, μ): the proximal step of the penalty, with weight 1/μ. It must leave A as it is.
+Shrink = Callable[[np.ndarray, float], np.ndarray]
+
+
+class Admm:
+    """Minimise penalty(Z) + ½‖X - Y‖² over the known entries, subject to X = Z.
+
+    With U = Λ/μ the scaled multiplier, a step is
+
+        X = Z - U where missing;  (Y + μ(Z - U)) / (1 + μ) where known, or Y itself if `exact`
+        Z = shrink(X + U)
+        U = U + X - Z
+    """
+
+    def __init__(self, data: np.ndarray, known: np.ndarray, start: np.ndarray, *, exact: bool) -> None:
+        """`data` is Y, and must be zero where it is not `known`. `start` is the first X and Z."""
+        self.x = start.copy()
+        self.z = start.copy()
+        self.u = np.zeros_like(start)
+        self._data = data
+        self._known = known.astype(start.dtype)
+        self._exact = exact
+        self._mu: float | None = None
+        # The X step is linear: X = keep (Z - U) + pull.
+        self._keep = 1 - self._known
+        self._pull = data
+
+    def step(self, shrink: Shrink, mu: float) -> None:
+        if mu != self._mu:
+            self._change_mu(float(mu))
+        np.subtract(self.z, self.u, out=self.x)
+        self.x *= self._keep
+        self.x += self._pull
+        self.u += self.x
+        self.z = shrink(self.u, mu)
+        self.u -= self.z
+
+    def _change_mu(self, mu: float) -> None:
+        if self._mu is not None:
+            self.u *= self._mu / mu
+        if not self._exact:
+            self._keep = 1 - self._known / (1 + mu)
+            self._pull = self._data / (1 + mu)
+        self._mu = mu

@@ -1,0 +1,100 @@
+"""What a method is asked to do, and the cutting of it into overlapping tiles."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from rmln_cli.workers import Pool, Progress
+
+Window = tuple[slice, slice]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`image` is (H, W, C), in the user's dtype. The masks are (H, W, 1), or (H, W, C) if they differ."""
+
+    image: np.ndarray
+    unknown: np.ndarray
+    """Values that must not be read."""
+    wanted: np.ndarray
+    """Values to be written: the missing ones and, under noise, the known ones too."""
+    noise: float = 0.0
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.image.shape[0], self.image.shape[1]
+
+    def crop(self, window: Window) -> "Problem":
+        return replace(
+            self, image=self.image[window], unknown=self.unknown[window], wanted=self.wanted[window]
+        )
+
+    def channel(self, index: int) -> "Problem":
+        image, unknown, wanted = (
+            array[..., index : index + 1] if array.shape[2] > 1 else array
+            for array in (self.image, self.unknown, self.wanted)
+        )
+        return replace(self, image=image, unknown=unknown, wanted=wanted)
+
+    def known_planes(self) -> np.ndarray:
+        """True where a value is known, as (1 or C, H, W)."""
+        return np.ascontiguousarray(~self.unknown.transpose(2, 0, 1))
+
+
+@dataclass(frozen=True)
+class Run:
+    """How to go about a problem, beside the method's own parameters."""
+
+    pool: Pool
+    quality: str = "default"
+    seed: int = 0
+    progress: Progress | None = None
+
+
+@dataclass(frozen=True)
+class Tile:
+    core: Window
+    """The part of the picture that this tile writes."""
+    window: Window
+    """The part that it reads: the core and a margin."""
+
+    @classmethod
+    def around(cls, core: Window, margin: int, shape: tuple[int, ...]) -> "Tile":
+        rows, columns = (
+            slice(max(side.start - margin, 0), min(side.stop + margin, limit))
+            for side, limit in zip(core, shape, strict=False)
+        )
+        return cls(core, (rows, columns))
+
+    @property
+    def inner(self) -> Window:
+        """The core, relative to the window."""
+        rows, columns = (
+            slice(core.start - outer.start, core.stop - outer.start)
+            for core, outer in zip(self.core, self.window, strict=True)
+        )
+        return rows, columns
+
+
+def split(shape: tuple[int, ...], side: int) -> Iterator[Window]:
+    """Cut a picture into the fewest near-equal windows that have no side above `side`."""
+    rows, columns = (np.linspace(0, size, -(-size // side) + 1).astype(int).tolist() for size in shape[:2])
+    for top, bottom in pairwise(rows):
+        for left, right in pairwise(columns):
+            yield slice(top, bottom), slice(left, right)
+
+
+def bounding_box(mask: np.ndarray, window: Window) -> Window | None:
+    """The smallest window that holds what the (H, W, C) `mask` marks within `window`."""
+    part = mask[window]
+    rows = np.flatnonzero(part.any(axis=(1, 2)))
+    if not rows.size:
+        return None
+    columns = np.flatnonzero(part.any(axis=0).any(axis=1))
+    top, left = window[0].start, window[1].start
+    return (
+        slice(top + int(rows[0]), top + int(rows[-1]) + 1),
+        slice(left + int(columns[0]), left + int(columns[-1]) + 1),
+    )

@@ -1,0 +1,63 @@
+"""The methods by name. Importing this loads no compiled kernel."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from rmln_cli.errors import InputError
+from rmln_cli.solvers import patches, rmln, whole
+from rmln_cli.solvers.params import build
+from rmln_cli.solvers.patches.settings import QUALITIES, PatchParams
+from rmln_cli.solvers.problem import Problem, Run
+from rmln_cli.solvers.rivals import RIVALS
+
+DEFAULT_METHOD = "rmln-patch"
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    summary: str
+    params: type
+    restore: Callable[[Problem, Any, Run], np.ndarray]
+    denoises: bool = False
+
+
+METHODS = {
+    method.name: method
+    for method in (
+        Method(
+            DEFAULT_METHOD,
+            "Low-rank groups of similar patches, and an exemplar fill for wide holes",
+            PatchParams,
+            patches.restore,
+            denoises=True,
+        ),
+        Method(
+            "rmln",
+            "The paper's method: the reweighted logarithmic norm of each whole channel",
+            rmln.RmlnParams,
+            partial(whole.restore, rmln.complete),
+            denoises=True,
+        ),
+        *(Method(name, summary, params, partial(whole.restore, fn)) for name, summary, params, fn in RIVALS),
+    )
+}
+
+
+def configure(
+    method: str, quality: str = "default", params: Mapping[str, Any] | None = None, noisy: bool = False
+) -> tuple[Method, Any]:
+    """Look a method up and check the settings for it. Returns it with its parameters."""
+    if method not in METHODS:
+        raise InputError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
+    if quality not in QUALITIES:
+        raise InputError(f"unknown quality {quality!r}; choose from {', '.join(QUALITIES)}")
+    found = METHODS[method]
+    if noisy and not found.denoises:
+        able = " or ".join(name for name, other in METHODS.items() if other.denoises)
+        raise InputError(f"{method} cannot remove noise; use {able}")
+    return found, build(found.params, method, params or {})
