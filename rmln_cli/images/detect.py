@@ -1,0 +1,69 @@
+"""Find what a picture itself marks as missing: nodata, transparency or a painted colour."""
+
+import numpy as np
+
+from rmln_cli.images.draw import dilate
+from rmln_cli.images.picture import Frame
+
+# Lossy compression moves a painted colour by this much (in 0..255) and smears it this many pixels.
+_LOSSY_TOLERANCE = 48
+_LOSSY_FRINGE = 2
+
+
+def nodata_value(frame: Frame) -> np.generic | None:
+    """The nodata tag in the pixels' own type, or None if no sample can equal it."""
+    value, dtype = frame.nodata, frame.pixels.dtype
+    if value is None or not np.isfinite(value):
+        return None
+    if dtype.kind == "f":
+        largest = float(np.finfo(dtype).max)  # tags often round it up, past what the type holds
+        return dtype.type(min(max(value, -largest), largest))
+    limits = np.iinfo(dtype)
+    return dtype.type(value) if value == int(value) and limits.min <= value <= limits.max else None
+
+
+def find_nodata(frame: Frame) -> np.ndarray | None:
+    """Which colour samples are NaN, infinite or the nodata value, as (H, W, C); None if none is."""
+    if frame.nodata is None and frame.pixels.dtype.kind != "f":
+        return None
+    colour = frame.colour
+    if frame.palette:
+        found = np.broadcast_to((frame.palette.indices == frame.nodata)[..., None], colour.shape).copy()
+        if frame.filled is not None:
+            found[frame.filled] = False
+    else:
+        found = ~np.isfinite(colour)
+        if (value := nodata_value(frame)) is not None:
+            found |= colour == value
+    return found if found.any() else None
+
+
+def value_range(frame: Frame) -> tuple[float, float]:
+    """The smallest and largest real colour sample; (0, 0) if there is none."""
+    nodata = find_nodata(frame)
+    values = frame.colour if nodata is None else frame.colour[~nodata]
+    return (float(values.min()), float(values.max())) if values.size else (0.0, 0.0)
+
+
+def find_transparent(frame: Frame) -> np.ndarray:
+    """Fully transparent pixels and, in an otherwise opaque picture, the soft rim that an eraser leaves."""
+    if frame.alpha is None:
+        return np.zeros(frame.shape, bool)
+    alpha = frame.pixels[..., frame.alpha]
+    clear, opaque = alpha == 0, alpha >= frame.opaque
+    partial = alpha.size - np.count_nonzero(clear) - np.count_nonzero(opaque)
+    if not 0 < partial < np.count_nonzero(opaque):
+        return clear
+    from scipy import ndimage
+
+    return ndimage.binary_propagation(clear, np.ones((3, 3)), mask=~opaque)
+
+
+def find_colour(frame: Frame, rgb: tuple[int, int, int], lossy: bool = False) -> np.ndarray:
+    """The pixels of an 8-bit RGB or RGBA frame that are painted in a colour."""
+    tolerance = _LOSSY_TOLERANCE if lossy else 0
+    found = np.ones(frame.shape, bool) if frame.alpha is None else frame.pixels[..., frame.alpha] > 0
+    for channel, value in enumerate(rgb):
+        plane = frame.pixels[..., channel]
+        found &= (plane >= max(value - tolerance, 0)) & (plane <= min(value + tolerance, 255))
+    return dilate(found, _LOSSY_FRINGE) if lossy else found

@@ -1,0 +1,66 @@
+"""The file formats: how each is recognised, and what it can hold."""
+
+import re
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import PurePath
+from types import ModuleType
+
+DEFAULT_MAX_MEGAPIXELS = 500.0
+SIGNATURE_BYTES = 32
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    label: str
+    suffixes: tuple[str, ...]
+    signature: bytes  # a regular expression for the start of a file
+    holds: frozenset[str]
+    longest_side: int = 2**31 - 1
+
+    @property
+    def codec(self) -> ModuleType:
+        """Imported on demand: a PNG job need not wait for the TIFF libraries."""
+        return import_module(f"rmln_cli.images.codecs.{self.name}")
+
+
+def _holds(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+PNG = Format(
+    "png", "PNG", (".png", ".apng"), rb"\x89PNG\r\n\x1a\n",
+    _holds("grey alpha 1-bit 16-bit animation icc exif xmp dpi comment"),
+)  # fmt: skip
+TIFF = Format(
+    "tiff", "TIFF", (".tif", ".tiff", ".btf"), rb"II[*+]\0|MM\0[*+]",
+    _holds("grey cmyk alpha 1-bit 16-bit raster pages icc exif xmp dpi comment"),
+)  # fmt: skip
+JPEG = Format(
+    "jpeg", "JPEG", (".jpg", ".jpeg", ".jpe", ".jfif"), rb"\xff\xd8\xff",
+    _holds("grey cmyk icc exif xmp dpi comment"), 65500,
+)  # fmt: skip
+WEBP = Format("webp", "WebP", (".webp",), rb"RIFF....WEBP", _holds("alpha animation icc exif xmp"), 16383)
+BMP = Format(
+    "bmp", "BMP", (".bmp",), rb"BM.{12}[\x0c\x28\x34\x38\x40\x6c\x7c]\0\0\0",
+    _holds("grey alpha 1-bit icc dpi"),
+)  # fmt: skip
+GIF = Format("gif", "GIF", (".gif",), rb"GIF8[79]a", _holds("alpha animation comment"), 65535)
+PNM = Format(
+    "pnm", "PNM", (".pnm", ".ppm", ".pgm", ".pbm"), rb"P[1-6]\s+(#|\d+\s+[\d#])",
+    _holds("grey 1-bit 16-bit any-peak pages comment"),
+)  # fmt: skip
+
+FORMATS = {format.name: format for format in (PNG, TIFF, JPEG, WEBP, BMP, GIF, PNM)}
+FORMAT_LIST = ", ".join(format.label for format in FORMATS.values())
+
+
+def by_content(head: bytes) -> Format | None:
+    """The format of a file that starts with these bytes."""
+    return next((format for format in FORMATS.values() if re.match(format.signature, head, re.DOTALL)), None)
+
+
+def by_suffix(path: PurePath) -> Format | None:
+    """The format that a file name asks for."""
+    return next((format for format in FORMATS.values() if path.suffix.lower() in format.suffixes), None)

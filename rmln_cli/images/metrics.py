@@ -1,0 +1,177 @@
+"""PSNR and SSIM, worked out in tiles and only where two pictures differ."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rmln_cli.errors import InputError
+from rmln_cli.images import convert
+from rmln_cli.images.detect import find_nodata, value_range
+from rmln_cli.images.picture import Frame, Picture, size_text
+
+_RADIUS = 5  # Wang et al. 2004: an 11x11 Gaussian window of sigma 1.5
+_WINDOW = np.exp(-0.5 * (np.arange(-_RADIUS, _RADIUS + 1) / 1.5) ** 2)
+_WINDOW /= _WINDOW.sum()
+_C1, _C2 = 0.01**2, 0.03**2
+_TILE = 48
+
+Tile = tuple[slice, slice]
+
+
+@dataclass(frozen=True)
+class Scores:
+    """PSNR is infinite for equal pictures; a figure is NaN if there was nothing to compare."""
+
+    psnr: float
+    ssim: float
+    hole_psnr: float = math.nan
+
+
+def _tiles(height: int, width: int, rows: int, columns: int, margin: int = 0) -> Iterator[Tile]:
+    for top in range(0, height - margin, rows):
+        for left in range(0, width - margin, columns):
+            yield slice(top, top + rows + margin), slice(left, left + columns + margin)
+
+
+def _squared_error(
+    result: np.ndarray, truth: np.ndarray, data_range: float, valid: np.ndarray | None
+) -> tuple[float, int]:
+    """The sum of squared errors in units of `data_range`, and the number of samples in it."""
+    total = 0.0
+    for tile in _tiles(*truth.shape[:2], 4 * _TILE, 4 * _TILE):
+        if not np.array_equal(result[tile], truth[tile]):
+            pick = ... if valid is None else valid[tile]
+            error = (result[tile][pick].astype(np.float64) - truth[tile][pick]) / data_range
+            total += float(np.square(error).sum())
+    return total, truth.size if valid is None else int(np.count_nonzero(valid))
+
+
+def _decibels(errors: Sequence[tuple[float, int]]) -> float:
+    total, count = sum(error[0] for error in errors), sum(error[1] for error in errors)
+    if count == 0:
+        return math.nan
+    return -10 * math.log10(total / count) if total else math.inf
+
+
+def psnr(result: np.ndarray, truth: np.ndarray, data_range: float = 255) -> float:
+    """Peak signal-to-noise ratio in dB, over all channels of two (H, W) or (H, W, C) arrays."""
+    return _decibels([_squared_error(result, truth, data_range, None)])
+
+
+def _window_matrix(length: int) -> np.ndarray:
+    """Row i holds the window that starts at sample i. A short axis gets one cropped window."""
+    if length < len(_WINDOW):
+        start = (len(_WINDOW) - length) // 2
+        cropped = _WINDOW[None, start : start + length]
+        return cropped / cropped.sum()
+    return sum(
+        (weight * np.eye(length - 2 * _RADIUS, length, shift) for shift, weight in enumerate(_WINDOW)),
+        start=np.zeros(1),
+    )
+
+
+def ssim(
+    result: np.ndarray, truth: np.ndarray, data_range: float = 255, valid: np.ndarray | None = None
+) -> float:
+    """Mean structural similarity over channels and over the windows that lie wholly on `valid` samples."""
+    result, truth = np.atleast_3d(result), np.atleast_3d(truth)
+    height, width = (max(side, len(_WINDOW)) for side in truth.shape[:2])
+    matrices: dict[int, np.ndarray] = {}
+    total, count = 0.0, 0
+    for tile in _tiles(height, width, _TILE, _TILE, 2 * _RADIUS):
+        rows, columns, channels = truth[tile].shape
+        for length in {rows, columns} - matrices.keys():
+            matrices[length] = _window_matrix(length)
+        down, across = matrices[rows], matrices[columns].T
+        whole = valid is None or valid[tile].all()
+        if whole and np.array_equal(result[tile], truth[tile]):
+            windows = len(down) * across.shape[1] * channels  # each of which scores exactly 1
+            total, count = total + windows, count + windows
+            continue
+        x, y = (np.moveaxis(array[tile], 2, 0).astype(np.float64, order="C") for array in (result, truth))
+        if whole or valid is None:
+            scores = _similarity(x / data_range, y / data_range, down, across)
+        else:
+            gaps = ~np.moveaxis(valid[tile], 2, 0)
+            x[gaps] = y[gaps] = 0
+            scores = _similarity(x / data_range, y / data_range, down, across)[down @ gaps @ across == 0]
+        total, count = total + float(scores.sum()), count + scores.size
+    return total / count if count else math.nan
+
+
+def _similarity(x: np.ndarray, y: np.ndarray, down: np.ndarray, across: np.ndarray) -> np.ndarray:
+    """The SSIM map of two (C, H, W) tiles. At this size, matrix products are the fastest filter."""
+    mean_x, mean_y, power, cross = (down @ plane @ across for plane in (x, y, x * x + y * y, x * y))
+    product, squares = mean_x * mean_y, mean_x * mean_x + mean_y * mean_y
+    return (2 * product + _C1) * (2 * (cross - product) + _C2) / ((squares + _C1) * (power - squares + _C2))
+
+
+def data_range(truth: Frame) -> float:
+    """The format's own range for unsigned data of up to 16 bits, else the range of the values."""
+    if truth.peak is not None:
+        return truth.peak
+    low, high = value_range(truth)
+    return high - low or abs(high) or 1.0
+
+
+def check_comparable(result: Picture, truth: Picture, name: str) -> None:
+    """Refuse a truth of another size or frame count; cheap enough to call before any work."""
+    if len(result.frames) != len(truth.frames):
+        raise InputError(f"{name} has {len(truth.frames)} frame(s) but the picture has {len(result.frames)}")
+    for ours, theirs in zip(result.frames, truth.frames, strict=True):
+        if ours.shape != theirs.shape:
+            raise InputError(
+                f"{name} is {size_text(theirs.shape)} but the picture is {size_text(ours.shape)}"
+            )
+
+
+def align(result: Frame, truth: Frame) -> tuple[Frame, Frame]:
+    """Bring two frames to the same channels and scale. Alpha stays only if it says something in both."""
+    if result.premultiplied != truth.premultiplied:
+        result, truth = convert.straighten(result), convert.straighten(truth)
+    if result.peak != truth.peak:
+        if result.peak is None or truth.peak is None:
+            peak = result.peak or truth.peak or 255
+        else:
+            peak = max(result.peak, truth.peak)
+        result, truth = convert.rescale(result, peak), convert.rescale(truth, peak)
+    if result.pixels.shape == truth.pixels.shape and (result.alpha is None) != (truth.alpha is None):
+        if "cmyk" not in (result.model, truth.model) and truth.pixels.shape[2] in (2, 4):
+            return replace(result, alpha=None), replace(truth, alpha=None)  # one file left alpha untagged
+    if result.colour.shape != truth.colour.shape:
+        result, truth = convert.to_rgb(result), convert.to_rgb(truth)
+    if result.alpha is None or truth.alpha is None:
+        return convert.flatten(result), convert.flatten(truth)
+    if all(frame.pixels[..., frame.alpha].min() >= frame.opaque for frame in (result, truth)):
+        return replace(result, pixels=result.colour, alpha=None), replace(
+            truth, pixels=truth.colour, alpha=None
+        )
+    return result, truth
+
+
+def valid_samples(result: Frame, truth: Frame) -> np.ndarray | None:
+    """Where both aligned frames hold real data; None for everywhere."""
+    valid = None
+    for frame in (result, truth):
+        if (nodata := find_nodata(frame)) is not None:
+            valid = np.ones(frame.pixels.shape, bool) if valid is None else valid
+            valid[..., frame.colour_channels] &= ~nodata
+    return valid
+
+
+def score(result: Picture, truth: Picture, masks: Sequence[np.ndarray] | None = None) -> Scores:
+    """Compare frame by frame, leaving nodata out. `masks` (one a frame) adds the PSNR inside them."""
+    errors, hole_errors, similarities = [], [], []
+    for index, frames in enumerate(zip(result.frames, truth.frames, strict=False)):
+        ours, theirs = align(*frames)
+        valid, scale = valid_samples(ours, theirs), data_range(theirs)
+        errors.append(_squared_error(ours.pixels, theirs.pixels, scale, valid))
+        similarities.append(ssim(ours.pixels, theirs.pixels, scale, valid))
+        if masks is not None:
+            hole = np.broadcast_to(masks[index][..., None], theirs.pixels.shape)
+            hole_errors.append(
+                _squared_error(ours.pixels, theirs.pixels, scale, hole if valid is None else hole & valid)
+            )
+    return Scores(_decibels(errors), sum(similarities) / len(similarities), _decibels(hole_errors))

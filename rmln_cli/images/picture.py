@@ -1,0 +1,120 @@
+"""A picture in memory, with everything needed to write it back as it came."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+Model = Literal["grey", "rgb", "cmyk"]
+MODEL_CHANNELS: dict[Model, int] = {"grey": 1, "rgb": 3, "cmyk": 4}
+
+# Called with (width, height, pixels over all frames) before a decoder takes memory.
+SizeCheck = Callable[[int, int, int], None]
+
+
+@dataclass(frozen=True)
+class Metadata:
+    """What a file says about its pixels."""
+
+    icc: bytes | None = None
+    exif: bytes | None = None  # a TIFF structure, without JPEG's "Exif\0\0" prefix
+    xmp: bytes | None = None
+    dpi: tuple[float, float] | None = None
+    comment: bytes | None = None
+    orientation: int = 1
+    native: Any = None  # the codec's own record, used when the file is written in the same format
+    native_names: tuple[str, ...] = ()  # what is lost without `native`, in words
+
+
+@dataclass(frozen=True, eq=False)
+class Palette:
+    """The colour table of an indexed picture, and the entry that each pixel came from."""
+
+    colours: np.ndarray  # (N, 3) or (N, 4), uint8
+    indices: np.ndarray  # (H, W)
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """One page or one step of an animation.
+
+    `pixels` is always (H, W, C). Palettes and transparent colours are expanded, and samples keep
+    their own range: a 4-bit picture is uint8 with `peak` 15. Channels past those of the model are
+    alpha or further bands.
+    """
+
+    pixels: np.ndarray
+    model: Model = "grey"
+    peak: int | None = None  # the value of white; None for signed, float and 32-bit data
+    alpha: int | None = None  # the index of the alpha channel
+    premultiplied: bool = False
+    nodata: float | None = None
+    palette: Palette | None = None
+    duration: float | None = None  # milliseconds
+    filled: np.ndarray | None = None  # (H, W): restored pixels, which may be rounded to a palette
+    meta: Metadata = field(default_factory=Metadata)
+
+    @classmethod
+    def of(cls, pixels: np.ndarray, **fields: Any) -> "Frame":
+        """Wrap an array of 1 to 4 channels as grey, grey + alpha, RGB or RGBA; `fields` override."""
+        pixels = np.atleast_3d(pixels)
+        if pixels.dtype == bool:
+            pixels, fields = pixels.astype(np.uint8), {"peak": 1} | fields
+        channels = pixels.shape[2]
+        usual: dict[str, Any] = {
+            "model": "rgb" if channels in (3, 4) else "grey",
+            "alpha": channels - 1 if channels in (2, 4) else None,
+            "peak": {"uint8": 255, "uint16": 65535}.get(pixels.dtype.name),
+        }
+        return cls(pixels, **(usual | fields))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """(height, width)."""
+        return self.pixels.shape[0], self.pixels.shape[1]
+
+    @property
+    def colour_channels(self) -> slice | list[int]:
+        """An index of the last axis that leaves alpha out; a slice, so a view, where possible."""
+        channels = self.pixels.shape[2]
+        if self.alpha is None or self.alpha == channels - 1:
+            return slice(self.alpha)
+        return [channel for channel in range(channels) if channel != self.alpha]
+
+    @property
+    def colour(self) -> np.ndarray:
+        """Every channel but alpha."""
+        return self.pixels[..., self.colour_channels]
+
+    @property
+    def opaque(self) -> float:
+        """The alpha of a fully opaque pixel."""
+        if self.peak is not None:
+            return self.peak
+        return 1.0 if self.pixels.dtype.kind == "f" else np.iinfo(self.pixels.dtype).max
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """The frames of one file."""
+
+    frames: tuple[Frame, ...]
+    format: str | None = None  # the name of the format that it was read from
+    lossy: bool = False
+    plays: int = 0  # how often an animation runs; 0 is for ever
+    unread: tuple[str, ...] = ()  # parts of the file that no output will have, in words
+
+
+@dataclass(frozen=True)
+class Encoded:
+    """The bytes of a file, and how they fall short of the picture."""
+
+    data: bytes
+    warnings: tuple[str, ...] = ()
+    exact: bool = True  # decoding `data` gives back the very pixels that were encoded
+
+
+def size_text(shape: tuple[int, ...]) -> str:
+    """WIDTHxHEIGHT, the way people give sizes."""
+    return f"{shape[1]}x{shape[0]}"
