@@ -67,3 +67,14 @@ def find_colour(frame: Frame, rgb: tuple[int, int, int], lossy: bool = False) ->
         plane = frame.pixels[..., channel]
         found &= (plane >= max(value - tolerance, 0)) & (plane <= min(value + tolerance, 255))
     return dilate(found, _LOSSY_FRINGE) if lossy else found
+
+
+def find_unusable(frame: Frame) -> np.ndarray | None:
+    """The colour samples that say nothing about the scene: nodata, and whatever is fully transparent.
+
+    (H, W, C), or (H, W) where that is enough; None if there is none.
+    """
+    nodata = find_nodata(frame)
+    if frame.alpha is None or (alpha := frame.pixels[..., frame.alpha]).all():
+        return nodata
+    return alpha == 0 if nodata is None else nodata | (alpha == 0)[..., None]

@@ -29,10 +29,10 @@ class Scores:
     hole_psnr: float = math.nan
 
 
-def _tiles(height: int, width: int, rows: int, columns: int, margin: int = 0) -> Iterator[Tile]:
-    for top in range(0, height - margin, rows):
-        for left in range(0, width - margin, columns):
-            yield slice(top, top + rows + margin), slice(left, left + columns + margin)
+def _tiles(height: int, width: int, side: int, margin: int = 0) -> Iterator[Tile]:
+    for top in range(0, height - margin, side):
+        for left in range(0, width - margin, side):
+            yield slice(top, top + side + margin), slice(left, left + side + margin)
 
 
 def _squared_error(
@@ -40,7 +40,7 @@ def _squared_error(
 ) -> tuple[float, int]:
     """The sum of squared errors in units of `data_range`, and the number of samples in it."""
     total = 0.0
-    for tile in _tiles(*truth.shape[:2], 4 * _TILE, 4 * _TILE):
+    for tile in _tiles(truth.shape[0], truth.shape[1], 4 * _TILE):
         if not np.array_equal(result[tile], truth[tile]):
             pick = ... if valid is None else valid[tile]
             error = (result[tile][pick].astype(np.float64) - truth[tile][pick]) / data_range
@@ -80,7 +80,7 @@ def ssim(
     height, width = (max(side, len(_WINDOW)) for side in truth.shape[:2])
     matrices: dict[int, np.ndarray] = {}
     total, count = 0.0, 0
-    for tile in _tiles(height, width, _TILE, _TILE, 2 * _RADIUS):
+    for tile in _tiles(height, width, _TILE, 2 * _RADIUS):
         rows, columns, channels = truth[tile].shape
         for length in {rows, columns} - matrices.keys():
             matrices[length] = _window_matrix(length)
@@ -137,9 +137,9 @@ def align(result: Frame, truth: Frame) -> tuple[Frame, Frame]:
         else:
             peak = max(result.peak, truth.peak)
         result, truth = convert.rescale(result, peak), convert.rescale(truth, peak)
-    if result.pixels.shape == truth.pixels.shape and (result.alpha is None) != (truth.alpha is None):
-        if "cmyk" not in (result.model, truth.model) and truth.pixels.shape[2] in (2, 4):
-            return replace(result, alpha=None), replace(truth, alpha=None)  # one file left alpha untagged
+    same_bands = result.pixels.shape == truth.pixels.shape and "cmyk" not in (result.model, truth.model)
+    if same_bands and result.alpha != truth.alpha:  # one file left its alpha untagged
+        return replace(result, alpha=None), replace(truth, alpha=None)
     if result.colour.shape != truth.colour.shape:
         result, truth = convert.to_rgb(result), convert.to_rgb(truth)
     if result.alpha is None or truth.alpha is None:

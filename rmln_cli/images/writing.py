@@ -36,7 +36,10 @@ def encode_picture(picture: Picture, format: Format) -> Encoded:
         )
         if lost:
             warnings.append(f"{format.label} cannot hold {', '.join(lost)}")
-    encoded: Encoded = format.codec.encode(fitted)
+    try:
+        encoded: Encoded = format.codec.encode(fitted)
+    except (OSError, RuntimeError, TypeError, ValueError) as error:  # a layout that the library refuses
+        raise InputError(f"cannot be written as {format.label} ({' '.join(str(error).split())})") from error
     return Encoded(encoded.data, (*warnings, *encoded.warnings), encoded.exact and not converted)
 
 

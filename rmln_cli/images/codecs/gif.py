@@ -118,6 +118,6 @@ def encode(picture: Picture) -> Encoded:
         image.putpalette(table.tobytes())
         if number == 0:
             parts.append(_header(picture, table))
-        parts += GifImagePlugin.getdata(image, duration=min(round(duration, -1), 655350), **options)
+        parts += GifImagePlugin.getdata(image, (0, 0), duration=min(round(duration, -1), 655350), **options)
     warnings = tuple(f"GIF cannot hold {loss}" for loss in sorted(lost))
     return Encoded(b"".join([*parts, b";"]), warnings, exact=False)

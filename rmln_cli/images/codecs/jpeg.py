@@ -1,9 +1,11 @@
 """JPEG. It cannot be written exactly; the source's own tables keep the second loss small."""
 
 from dataclasses import dataclass
+from io import BytesIO
+from pathlib import Path
 from typing import Any, BinaryIO
 
-from PIL import JpegImagePlugin
+from PIL import Image, JpegImagePlugin
 
 from rmln_cli.images.codecs import pillow
 from rmln_cli.images.picture import Encoded, Frame, Picture, SizeCheck
@@ -20,8 +22,13 @@ class _Coding:
     segments: bytes  # IPTC and extended XMP, carried over as they are
 
 
-def is_cmyk(stream: BinaryIO) -> bool:
-    return pillow.open_image(stream, "JPEG", lambda *size: None).mode == "CMYK"
+def is_cmyk(source: Path | bytes) -> bool:
+    """From the header alone. A broken file is not: reading it will say what is wrong."""
+    try:
+        with Image.open(BytesIO(source) if isinstance(source, bytes) else source, formats=["JPEG"]) as image:
+            return image.mode == "CMYK"
+    except (OSError, ValueError):
+        return False
 
 
 def _dpi(image: JpegImagePlugin.JpegImageFile) -> tuple[float, float] | None:
@@ -64,7 +71,7 @@ def encode(picture: Picture) -> Encoded:
     frame = picture.frames[0]
     meta = frame.meta
     coding: _Coding | None = meta.native
-    options = (
+    options: dict[str, Any] = (
         coding.options | {"extra": coding.segments} if coding else {"quality": _QUALITY, "subsampling": 0}
     )
     how = "with the source's own tables" if coding else f"at quality {_QUALITY}"

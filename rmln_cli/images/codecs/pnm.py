@@ -32,6 +32,7 @@ def _read_header(stream: BinaryIO, count: int) -> tuple[list[int], bytes | None]
 def _read_samples(stream: BinaryIO, magic: bytes, shape: tuple[int, int, int], peak: int) -> np.ndarray:
     height, width, channels = shape
     count = height * width * channels
+    samples: np.ndarray
     if magic in _PLAIN:
         text = re.sub(rb"#[^\r\n]*", b"", stream.read())
         if magic == b"P1":

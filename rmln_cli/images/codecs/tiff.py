@@ -204,9 +204,8 @@ def _write(frames: tuple[Frame, ...], byteorder: str, bigtiff: bool) -> BytesIO:
     file = BytesIO()
     pages: list[tiff_exif.Directories] = []
     plain: dict[str, Any] = {"metadata": None, "software": False}
-    with iio.imopen(
-        file, "w", plugin="tifffile", extension=".tif", bigtiff=bigtiff, byteorder=byteorder
-    ) as tiff:
+    container: dict[str, Any] = {"bigtiff": bigtiff, "byteorder": byteorder}
+    with iio.imopen(file, "w", plugin="tifffile", extension=".tif", **container) as tiff:
         for frame, (exif_tags, directories) in zip(frames, exifs, strict=True):
             layout = frame.meta.native or _layout_for(frame, exif_tags)
             samples, options = _stored(frame, layout)

@@ -1,0 +1,116 @@
+"""Run the jobs of `rmln inpaint` under one progress bar, and report on them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from statistics import fmean
+
+from rich import box
+from rich.table import Table
+
+from rmln_cli.commands import console
+from rmln_cli.commands.job import Outcome, Recipe, run_job
+from rmln_cli.commands.outputs import STDOUT
+from rmln_cli.commands.plan import Job
+from rmln_cli.workers import Pool
+
+# Each picture in flight is held in this machine's memory, however large the cluster.
+_MOST_AT_ONCE = 32
+
+
+def run_batch(jobs: Sequence[Job], recipe: Recipe, pool: Pool, as_json: bool) -> list[Outcome]:
+    outcomes = []
+    with console.progress_bar(recipe.quiet) as bar:
+        task = bar.add_task("", total=len(jobs))
+
+        def work(numbered: tuple[int, Job]) -> Outcome:
+            number, job = numbered
+            done = 0.0
+
+            def advance(fraction: float) -> None:
+                nonlocal done
+                bar.advance(task, fraction - done)
+                done = fraction
+
+            count = f"{number}/{len(jobs)} " if len(jobs) > 1 else ""
+            bar.update(task, description=count + console.printable(job.source.path.name))
+            outcome = run_job(job, recipe, pool, advance)
+            advance(1.0)
+            return outcome
+
+        def in_order() -> Iterator[Outcome]:
+            if not pool.remote:  # one picture already uses every core
+                yield from map(work, enumerate(jobs, 1))
+                return
+            threads = ThreadPoolExecutor(min(pool.size + 1, _MOST_AT_ONCE))
+            try:
+                yield from threads.map(work, enumerate(jobs, 1))
+            finally:
+                threads.shutdown(wait=False, cancel_futures=True)
+
+        for outcome in in_order():
+            outcomes.append(outcome)
+            if outcome.error:
+                console.error(f"{outcome.job.source}: {outcome.error}")
+            if as_json:
+                console.print_json(_record(outcome, recipe))
+    return outcomes
+
+
+def _record(outcome: Outcome, recipe: Recipe) -> dict[str, object]:
+    record: dict[str, object] = {"input": str(outcome.job.source)}
+    if outcome.error:
+        return record | {"error": outcome.error}
+    record |= {
+        "output": str(outcome.job.output),
+        "method": recipe.solver.method,
+        "missing_ratio": outcome.missing_ratio,
+        "psnr": outcome.psnr,
+        "ssim": outcome.ssim,
+        "seconds": round(outcome.seconds, 4),
+    }
+    if outcome.noise is not None:
+        record["noise"] = outcome.noise
+    if outcome.job.skipped:
+        record["skipped"] = True
+    return record
+
+
+def _figures(ratio: float, psnr: float, ssim: float, seconds: float) -> list[str]:
+    return [console.percent(ratio), console.figure(psnr, 2), console.figure(ssim, 4), f"{seconds:.1f}"]
+
+
+def _mean(values: Sequence[float]) -> float:
+    """Of the finite values: one unchanged picture must not make the mean PSNR infinite."""
+    finite = [value for value in values if math.isfinite(value)]
+    return fmean(finite) if finite else values[0]
+
+
+def summarise(outcomes: Sequence[Outcome], recipe: Recipe, as_json: bool) -> None:
+    """The closing table, and what a reader needs to know about it."""
+    done = [outcome for outcome in outcomes if not (outcome.error or outcome.job.skipped)]
+    has_reference = any(outcome.job.reference for outcome in done)
+    if done and not as_json:
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        for heading in ("Input", "Output"):
+            table.add_column(heading, overflow="fold")
+        for heading in ("Missing", "PSNR dB", "SSIM", "Seconds"):
+            table.add_column(heading, justify="right", no_wrap=True)
+        rows = [(each.missing_ratio, each.psnr, each.ssim, each.seconds) for each in done]
+        for outcome, row in zip(done, rows, strict=True):
+            table.add_row(
+                console.printable(outcome.job.source), console.printable(outcome.job.output), *_figures(*row)
+            )
+        if len(done) > 1:
+            table.add_row("Mean", "", *_figures(*map(_mean, zip(*rows, strict=True))), style="bold")
+        screen = console.err if STDOUT in done[0].job.targets else console.out
+        console.print_table(table, screen)
+        truth = "reference" if has_reference else "input"
+        screen.print(f"Method {recipe.solver.method}; PSNR and SSIM against the {truth}.", style="dim")
+    if done and not has_reference and (recipe.damage.is_real or recipe.solver.noise):
+        console.note("PSNR and SSIM mean something only if the input was undamaged; see --reference.")
+    failed = sum(bool(outcome.error) for outcome in outcomes)
+    skipped = len(outcomes) - len(done) - failed
+    if skipped or (failed and len(outcomes) > 1):
+        counts = {"restored": len(done), "skipped (output exists)": skipped, "failed": failed}
+        console.note(", ".join(f"{count} {what}" for what, count in counts.items() if count))

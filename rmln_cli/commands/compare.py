@@ -1,0 +1,71 @@
+"""`rmln compare`: score a result against the truth."""
+
+from typing import Annotated
+
+import typer
+
+from rmln_cli.commands import console, options
+from rmln_cli.commands.sources import FileError, Source, blame, check_one_stdin
+from rmln_cli.images.formats import DEFAULT_MAX_MEGAPIXELS
+
+
+def _measure(result: Source, truth: Source, mask: Source | None, max_megapixels: float) -> dict[str, float]:
+    from rmln_cli.commands.damage import read_mask_file, share
+    from rmln_cli.images import metrics
+    from rmln_cli.images.reading import read_picture
+
+    with blame(truth):
+        undamaged = read_picture(truth.content, max_megapixels)
+    with blame(result):
+        picture = read_picture(result.content, max_megapixels)
+        metrics.check_comparable(picture, undamaged, str(truth))
+        masks = read_mask_file(mask, picture.frames, max_megapixels) if mask else None
+    scores = metrics.score(picture, undamaged, masks)
+    figures = {"psnr": scores.psnr, "ssim": scores.ssim}
+    if masks:
+        figures |= {"missing_ratio": share(masks), "hole_psnr": scores.hole_psnr}
+    return figures
+
+
+def compare(
+    result: Annotated[str, typer.Argument(metavar="RESULT", help="The picture to score.")],
+    truth: Annotated[str, typer.Argument(metavar="TRUTH", help="The undamaged picture.")],
+    mask: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Also give the PSNR of the pixels that are white here.")
+    ] = None,
+    as_json: options.AsJson = False,
+    max_megapixels: options.MaxMegapixels = DEFAULT_MAX_MEGAPIXELS,
+) -> None:
+    """Print the PSNR and SSIM of a result against the truth.
+
+    \b
+    Examples:
+      rmln compare photo_restored.png photo.png
+      rmln compare photo_restored.png photo.png --mask mask.png --json
+    """
+    from rich import box
+    from rich.table import Table
+
+    check_one_stdin(result, truth, mask)
+    try:
+        figures = _measure(
+            Source.open(result), Source.open(truth), Source.open(mask) if mask else None, max_megapixels
+        )
+    except FileError as error:
+        if as_json:
+            console.print_json({"input": result, "error": str(error)})
+        raise
+    if as_json:
+        console.print_json({"input": result, "reference": truth} | figures)
+        return
+    cells = {"PSNR dB": console.figure(figures["psnr"], 2), "SSIM": console.figure(figures["ssim"], 4)}
+    if mask:
+        cells["Masked"] = console.percent(figures["missing_ratio"])
+        cells["PSNR in mask"] = console.figure(figures["hole_psnr"], 2)
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for heading in ("Result", "Truth"):
+        table.add_column(heading, overflow="fold")
+    for heading in cells:
+        table.add_column(heading, justify="right", no_wrap=True)
+    table.add_row(console.printable(result), console.printable(truth), *cells.values())
+    console.print_table(table)

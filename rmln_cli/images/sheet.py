@@ -1,0 +1,83 @@
+"""One labelled picture that shows a job at a glance: damaged, restored, truth and error."""
+
+from dataclasses import replace
+
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+
+from rmln_cli.images import convert, metrics
+from rmln_cli.images.palette import without_palette
+from rmln_cli.images.picture import Frame, Picture
+
+_SMALLEST_PANEL, _LARGEST_PANEL = 256, 1024
+_PAPER, _INK = (255, 255, 255), (30, 30, 30)
+_CHECKER_SIDE = 8
+_ERROR_GAIN = 4
+_HEAT = np.array([(0, 0, 0), (90, 20, 120), (220, 60, 60), (255, 180, 30), (255, 255, 220)])
+
+
+def _thinned(frame: Frame, step: int) -> Frame:
+    return replace(without_palette(frame), pixels=frame.pixels[::step, ::step], filled=None)
+
+
+def _for_screen(frame: Frame, shown: tuple[float, float]) -> np.ndarray:
+    """8-bit RGB, with a chequerboard behind transparency."""
+    frame = convert.to_rgb(convert.rescale(convert.straighten(frame), 255, None if frame.peak else shown))
+    if frame.alpha is None:
+        return frame.pixels.copy()
+    rows, columns = np.indices(frame.shape, sparse=True)
+    board = np.where((rows // _CHECKER_SIDE + columns // _CHECKER_SIDE) % 2, 204, 255)[..., None]
+    cover = frame.pixels[..., 3:] / np.float32(255)
+    return np.rint(frame.colour * cover + board * (1 - cover)).astype(np.uint8)
+
+
+def _error_map(result: Frame, truth: Frame) -> np.ndarray:
+    result, truth = metrics.align(result, truth)
+    valid = metrics.valid_samples(result, truth)
+    difference = np.zeros(truth.pixels.shape, np.float64)
+    np.subtract(
+        result.pixels, truth.pixels, out=difference, where=True if valid is None else valid, dtype=np.float64
+    )
+    heat = np.abs(difference).max(axis=2) * (_ERROR_GAIN / metrics.data_range(truth))
+    stops = np.linspace(0, 1, len(_HEAT))
+    return np.dstack([np.interp(heat, stops, ramp).astype(np.uint8) for ramp in _HEAT.T])
+
+
+def _panel(pixels: np.ndarray) -> Image.Image:
+    image = Image.fromarray(pixels)
+    if (longest := max(image.size)) < _SMALLEST_PANEL:
+        zoom = -(-_SMALLEST_PANEL // longest)
+        return image.resize((image.width * zoom, image.height * zoom), Image.Resampling.NEAREST)
+    image.thumbnail((_LARGEST_PANEL, _LARGEST_PANEL), Image.Resampling.BOX)
+    return image
+
+
+def _lay_out(panels: dict[str, Image.Image]) -> Image.Image:
+    width, height = next(iter(panels.values())).size
+    size = max(14, width // 24)
+    font, gap = ImageFont.load_default(size), size // 2
+    cell = max(width, *(round(font.getlength(label)) for label in panels)) + gap
+    sheet = Image.new("RGB", (gap + cell * len(panels), 2 * size + height + gap), _PAPER)
+    pen = ImageDraw.Draw(sheet)
+    for place, (label, panel) in enumerate(panels.items()):
+        pen.text((gap + place * cell, size // 3), label, fill=_INK, font=font)
+        sheet.paste(panel, (gap + place * cell, 2 * size))
+    return sheet
+
+
+def make_sheet(
+    source: Frame, erased: np.ndarray, restored: Frame, truth: Frame | None, labels: tuple[str, str]
+) -> Picture:
+    """`erased` pixels of the source are shown black; `labels` are those of the first two panels."""
+    step = -(-max(source.shape) // (2 * _LARGEST_PANEL))
+    source, restored = _thinned(source, step), _thinned(restored, step)
+    shown = convert.display_range(source if restored.peak else restored)
+    damaged = _for_screen(source, shown)
+    damaged[erased[::step, ::step]] = 0
+    views = {labels[0]: damaged, labels[1]: _for_screen(restored, shown)}
+    if truth is not None:
+        truth = _thinned(truth, step)
+        views["Truth"] = _for_screen(truth, shown)
+        views[f"Error, {_ERROR_GAIN} times"] = _error_map(restored, truth)
+    sheet = _lay_out({label: _panel(pixels) for label, pixels in views.items()})
+    return Picture((Frame.of(np.asarray(sheet)),))
