@@ -1,0 +1,1 @@
+"""Compare methods on a folder of pictures: plan the runs, keep their figures, and present them."""

@@ -1,0 +1,27 @@
+"""Small 8-bit copies of pictures, for the report."""
+
+from dataclasses import replace
+from io import BytesIO
+
+import numpy as np
+from PIL import Image
+
+from rmln_cli.images import convert
+from rmln_cli.images.picture import Frame
+
+LONGEST_SIDE = 512
+
+
+def preview(truth: Frame, pixels: np.ndarray, missing: np.ndarray | None = None) -> bytes:
+    """A PNG of `pixels` on the brightness scale of the `truth`, black where `missing`."""
+    frame = convert.rescale(replace(truth, pixels=pixels), 255, convert.display_range(truth))
+    frame = convert.drop_bands(frame)
+    shown = frame.pixels[..., 0] if frame.model == "grey" else convert.to_rgb(frame).pixels
+    if missing is not None:
+        shown = shown.copy()
+        shown[missing] = 0
+    image = Image.fromarray(shown)
+    image.thumbnail((LONGEST_SIDE, LONGEST_SIDE), Image.Resampling.LANCZOS)
+    file = BytesIO()
+    image.save(file, "PNG")
+    return file.getvalue()

@@ -1,0 +1,95 @@
+"""The summary as a table for the terminal, Markdown, LaTeX and HTML. Names in it are always plain text."""
+
+import re
+from html import escape
+
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+from rmln_cli.bench.summary import MEASURES, Cell, Summary
+
+_LATEX = str.maketrans(
+    {
+        **{character: "\\" + character for character in "&%$#_{}"},
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+    }
+)
+
+
+def for_terminal(summary: Summary) -> Table:
+    """One block of rows a damage, so that it fits a narrow terminal however many there are."""
+    table = Table(box=box.SIMPLE_HEAD, caption=f"{summary.caption}; * best", caption_justify="left")
+    table.add_column("damage", overflow="fold")
+    table.add_column("method", overflow="fold")
+    for measure in MEASURES:
+        table.add_column(f"{measure.title} ", justify="right", no_wrap=True)
+    rows = summary.rows()
+    for index, damage in enumerate(summary.plan.damages):
+        for label, cells in rows:
+            figures = (
+                Text(f"{cell.text}*", "bold green") if cell.best else Text(f"{cell.text} ")
+                for cell in cells[index * len(MEASURES) :][: len(MEASURES)]
+            )
+            table.add_row(Text(summary.heading(damage)), Text(label), *figures)
+        table.add_section()
+    return table
+
+
+def markdown(summary: Summary) -> str:
+    def plain(text: str) -> str:
+        return re.sub(r"[\\`*_\[\]<>|&~$!]", r"\\\g<0>", text)
+
+    titles = [
+        f"{plain(summary.heading(damage))} {measure.title}"
+        for damage in summary.plan.damages
+        for measure in MEASURES
+    ]
+    lines = [["method", *titles], ["---", *["---:"] * len(titles)]]
+    lines += [[plain(label), *_marked(cells, "**", "**")] for label, cells in summary.rows()]
+    body = "".join(f"| {' | '.join(line)} |\n" for line in lines)
+    return f"{body}\n{summary.caption}; the best in bold.\n"
+
+
+def latex(summary: Summary) -> str:
+    """A `tabular` that needs no package."""
+    damages = summary.plan.damages
+    groups = [
+        rf"\multicolumn{{{len(MEASURES)}}}{{c}}{{{summary.heading(damage).translate(_LATEX)}}}"
+        for damage in damages
+    ]
+    head = [["", *groups], ["method", *[measure.title for measure in MEASURES] * len(damages)]]
+    body = [[label.translate(_LATEX), *_marked(cells, r"\textbf{", "}")] for label, cells in summary.rows()]
+    lines = [
+        f"% {summary.caption}; the best in bold.",
+        rf"\begin{{tabular}}{{l{'r' * len(MEASURES) * len(damages)}}}",
+    ]
+    for rows in (head, body):
+        lines += [r"\hline", *(" & ".join(row) + r" \\" for row in rows)]
+    return "\n".join([*lines, r"\hline", r"\end{tabular}", ""])
+
+
+def html(summary: Summary) -> str:
+    damages = summary.plan.damages
+    groups = "".join(
+        f'<th colspan="{len(MEASURES)}" scope="colgroup">{escape(summary.heading(damage))}</th>'
+        for damage in damages
+    )
+    titles = "".join(f'<th scope="col">{measure.title}</th>' for measure in MEASURES) * len(damages)
+    body = "\n".join(
+        f'<tr><th scope="row">{escape(label)}</th><td>{"</td><td>".join(_marked(cells, "<b>", "</b>"))}</td></tr>'
+        for label, cells in summary.rows()
+    )
+    return (
+        f'<table class="means">\n<thead><tr><td></td>{groups}</tr><tr><td></td>{titles}</tr></thead>\n'
+        f"<tbody>\n{body}\n</tbody>\n</table>"
+    )
+
+
+def _marked(cells: list[Cell], before: str, after: str) -> list[str]:
+    return [f"{before}{cell.text}{after}" if cell.best else cell.text for cell in cells]

@@ -1,0 +1,118 @@
+"""Expand methods, fixed settings and sweeps into the variants to compare: the rows of the table."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, fields
+from decimal import Decimal
+from itertools import product
+from typing import Any
+
+from rmln_cli.errors import InputError
+from rmln_cli.solvers.params import SPELLINGS
+from rmln_cli.solvers.registry import DEFAULT_METHOD, METHODS, configure
+
+PAPER_METHODS = ("dn", "fn", "geman", "tnnr", "wnnm", "scp", "nmf", "lrmf", "rmln")
+# More than this is a mistyped step, not an experiment.
+MOST_VARIANTS = 2000
+
+Settings = tuple[tuple[str, Any], ...]
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A method with a value for each of its parameters (None where automatic), some of them swept."""
+
+    method: str
+    quality: str
+    params: Settings
+    swept: Settings = ()
+
+    @property
+    def label(self) -> str:
+        return f"{self.method} {spell(self.swept)}".strip()
+
+    @property
+    def settings(self) -> str:
+        """Everything that decides the result, in the words of `--set`."""
+        quality = (("quality", self.quality),) if self.method == DEFAULT_METHOD else ()
+        return spell(quality + self.params)
+
+
+def spell(settings: Settings) -> str:
+    return " ".join(f"{name}={spell_value(value)}" for name, value in settings)
+
+
+def spell_value(value: Any) -> str:
+    return "auto" if value is None else str(value).removesuffix(".0")
+
+
+def expand(
+    methods: Sequence[str], fixed: Sequence[str] = (), sweeps: Sequence[str] = (), quality: str = "default"
+) -> list[Variant]:
+    """`fixed` and `sweeps` hold [METHOD.]NAME=VALUE, which goes to each method that has that parameter."""
+    groups = {"paper": PAPER_METHODS, "all": tuple(METHODS)}
+    names = list(dict.fromkeys(name for given in methods for name in groups.get(given, (given,))))
+    for name in names:
+        configure(name, quality)
+    values = _assign("--set", fixed, names)
+    ranges = _assign("--sweep", sweeps, names)
+    variants: dict[Variant, None] = {}
+    for method in names:
+        axes = {name: sweep_values(text) for name, text in ranges[method].items()}
+        if both := sorted(axes.keys() & values[method].keys()):
+            raise InputError(f"{both[0]} of {method} is given by both --set and --sweep")
+        if len(variants) + math.prod(map(len, axes.values())) > MOST_VARIANTS:
+            raise InputError(f"the sweeps make more than {MOST_VARIANTS} combinations")
+        for point in product(*axes.values()):
+            params = asdict(
+                configure(method, quality, values[method] | dict(zip(axes, point, strict=True)))[1]
+            )
+            swept = tuple((name, params[name]) for name in axes)
+            variants[Variant(method, quality, tuple(params.items()), swept)] = None
+    return list(variants)
+
+
+def sweep_values(text: str) -> list[str]:
+    """The values of A,B,C or of START:STOP:STEP, which includes STOP."""
+    if ":" not in text:
+        return [value.strip() for value in text.split(",")]
+    try:
+        start, stop, step = map(Decimal, text.split(":"))
+        steps = (stop - start) / step
+        count = math.floor(steps) + 1
+    except (ValueError, ArithmeticError):
+        count = 0
+    if count < 1:
+        raise InputError(
+            f"--sweep takes START:STOP:STEP, with a step that leads to STOP, or A,B,C; not {text}"
+        )
+    if count > MOST_VARIANTS:
+        raise InputError(f"--sweep {text} has more than {MOST_VARIANTS} values")
+    return [str(start + index * step) for index in range(count)]
+
+
+def _assign(option: str, items: Sequence[str], methods: Sequence[str]) -> dict[str, dict[str, str]]:
+    assigned: dict[str, dict[str, str]] = {method: {} for method in methods}
+    for item in items:
+        target, _, text = (part.strip() for part in item.partition("="))
+        owner, _, spelling = target.rpartition(".")
+        if not spelling or not text:
+            raise InputError(f"{option} takes NAME=VALUE or METHOD.NAME=VALUE, not {item}")
+        if owner and owner not in methods:
+            raise InputError(f"{option} {item} is for {owner}, but the methods are {', '.join(methods)}")
+        candidates = [owner] if owner else methods
+        takers = {method: name for method in candidates if (name := _parameter(method, spelling))}
+        if not takers:
+            raise InputError(
+                f"there is no parameter {spelling!r} in {', '.join(candidates)}; `rmln methods` lists them"
+            )
+        for method, name in takers.items():
+            if name in assigned[method]:
+                raise InputError(f"{option} gives {name} of {method} twice")
+            assigned[method][name] = text
+    return assigned
+
+
+def _parameter(method: str, spelling: str) -> str | None:
+    known = {field.name for field in fields(METHODS[method].params)}
+    return next((name for name in (spelling, SPELLINGS.get(spelling)) if name in known), None)
