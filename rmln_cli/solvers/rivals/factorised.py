@@ -71,21 +71,21 @@ class _Tethered:
 
 def dn(matrix: Matrix, params: FactorParams, report: Progress) -> np.ndarray:
     """(λ/2)(‖U‖* + ‖V‖*), whose least value is λ Σ σ^(1/2)."""
-    lam = params.lam or 2500 * _lambda_scale(matrix)
+    lam = params.lam or 1800 * _lambda_scale(matrix)
     left, right = (_nuclear(start, lam / 2, matrix) for start in first_factors(matrix, params.d))
     return _alternate(matrix, left, right, params, report)
 
 
 def fn(matrix: Matrix, params: FactorParams, report: Progress) -> np.ndarray:
     """(λ/3)(‖U‖² + 2‖V‖*), whose least value is λ Σ σ^(2/3)."""
-    lam = params.lam or 600 * _lambda_scale(matrix)
+    lam = params.lam or 420 * _lambda_scale(matrix)
     left, right = first_factors(matrix, params.d)
     return _alternate(matrix, _Ridge(left, lam / 3), _nuclear(right, 2 * lam / 3, matrix), params, report)
 
 
 def lrmf(matrix: Matrix, params: LrmfParams, report: Progress) -> np.ndarray:
     """λ Σ log(σ + ε), over the singular values of both factors."""
-    lam = params.lam or 1200 * params.eps * _lambda_scale(matrix)
+    lam = params.lam or 900 * params.eps * _lambda_scale(matrix)
     weight = _cut(matrix) * (params.eps + _cut(matrix))
     rule = partial(rules.logarithmic, a=weight, eps=params.eps)
     left, right = (_Tethered(start, rule, lam / weight) for start in first_factors(matrix, params.d))
