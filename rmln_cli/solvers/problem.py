@@ -38,6 +38,14 @@ class Problem:
         )
         return replace(self, image=image, unknown=unknown, wanted=wanted)
 
+    def tile(self, core: Window, margin: int) -> "Tile":
+        """The tile around `core`. Inside a huge hole it reaches out until every channel has a known value."""
+        while (
+            self.unknown[(tile := Tile.around(core, margin, self.shape)).window].all(axis=0).all(axis=0).any()
+        ):
+            margin *= 2
+        return tile
+
     def known_planes(self) -> np.ndarray:
         """True where a value is known, as (1 or C, H, W)."""
         return np.ascontiguousarray(~self.unknown.transpose(2, 0, 1))

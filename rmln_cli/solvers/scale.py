@@ -9,7 +9,8 @@ from rmln_cli.solvers.problem import Problem
 FULL = 255.0
 # Working values are cut here, so that the square of a wild value stays far inside float32.
 LIMIT = 1e6
-SAMPLE_SIZE = 200_000
+SAMPLE_SIZE = 100_000
+OUTLIERS = 0.001
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,23 @@ def known_sample(problem: Problem, index: int) -> np.ndarray:
     one = problem.channel(index)
     every = max(1, one.image.size // SAMPLE_SIZE) | 1
     return one.image[::every][~one.unknown[::every]].astype(np.float64)
+
+
+def picture_scale(problem: Problem) -> Scale:
+    """The scale for patches: each channel's range, less a few outliers, becomes 0..255.
+
+    Under noise the channels share one step, so that they still share one noise level.
+    """
+    low, high = known_range(problem)
+    offset, step = np.zeros((2, len(low)))
+    for index in range(len(low)):
+        sample = known_sample(problem, index)
+        ends = np.quantile(sample, (OUTLIERS, 1 - OUTLIERS), method="nearest") if sample.size else (0, 0)
+        least, most = ends if ends[0] < ends[1] else (float(low[index]), float(high[index]))
+        offset[index], step[index] = least, most / FULL - least / FULL
+    if problem.noise:
+        step[:] = step.max()
+    return Scale(offset, np.where(step > 0, step, 1.0), low, high)
 
 
 def matrix_scale(channel: Problem) -> Scale:

@@ -54,15 +54,7 @@ def restore(complete: Complete, problem: Problem, params: Any, run: Run) -> np.n
 
 def _tiles(channel: Problem) -> list[Tile]:
     side = TILE_SIDE if min(channel.shape) > LARGEST_SIDE else max(channel.shape)
-    tiles = []
-    for core in split(channel.shape, side):
-        if channel.wanted[core].any():
-            margin = MARGIN
-            # A tile inside a huge hole reaches out until it has something to go by.
-            while channel.unknown[(tile := Tile.around(core, margin, channel.shape)).window].all():
-                margin *= 2
-            tiles.append(tile)
-    return tiles
+    return [channel.tile(core, MARGIN) for core in split(channel.shape, side) if channel.wanted[core].any()]
 
 
 def _solve(complete: Complete, params: Any, job: _Job, crew: Crew) -> np.ndarray:

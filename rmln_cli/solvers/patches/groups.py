@@ -1,0 +1,165 @@
+"""Groups of similar patches as a shrinkage step for the ADMM loop."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rmln_cli.solvers.patches import filters, matching
+from rmln_cli.solvers.patches.settings import Plan
+from rmln_cli.solvers.patches.simd import LANES, aligned, padded, with_slack
+from rmln_cli.solvers.penalty import LogPenalty
+from rmln_cli.solvers.spectral import gram_spectrum
+from rmln_cli.workers import Crew
+
+# Groups are worked on in bands that sum into buffers of their own. The bands depend on the picture
+# alone, so the order of the additions, and with it the result, is the same for any number of threads.
+MOST_BANDS = 16
+BAND_GROUPS = 200
+# The cost of a squared pixel of displacement. It settles ties in flat areas for the nearest patches.
+NEARNESS = 0.01
+
+
+@dataclass(frozen=True)
+class _Band:
+    groups: slice
+    origin: int
+    """The flat index of the first pixel that its patches cover."""
+    length: int
+    sums: np.ndarray
+
+
+class Groups:
+    """Call `match`, then `learn`; `shrink` then filters any picture with those groups and filters."""
+
+    def __init__(self, shape: tuple[int, ...], plan: Plan, crew: Crew) -> None:
+        self._channels, height, width = shape
+        self._shape = height, width
+        self._plan = plan
+        self._crew = crew
+        self.patch = min(plan.patch, (height + 1) // 2), min(plan.patch, (width + 1) // 2)
+        self._offsets = (np.arange(self.patch[0])[:, None] * width + np.arange(self.patch[1])).ravel()
+        self._wide = padded(len(self._offsets))
+        self._window = [
+            min(2 * plan.radius, size - side) + 1 for size, side in zip(self._shape, self.patch, strict=True)
+        ]
+        self.size = min(padded(plan.group), self._window[0] * self._window[1] // LANES * LANES)
+        """The patches in a group; zero if the picture is too small to make one."""
+        self.members = np.empty((0, self.size), np.intp)
+        self._filters = aligned(0, -(-len(self._offsets) // 4) * 4 * self._wide)
+        self._ladder = np.arange(max(self._channels * self.size, self._wide)) * self._wide
+        self._bands: list[_Band] = []
+        self._share = np.empty(0, np.float32)
+
+    def grid(self, needed: np.ndarray, shift: tuple[int, int]) -> np.ndarray:
+        """Corners on a shifted grid that touches the borders, where the patch holds a `needed` pixel."""
+        lines = []
+        for axis, (size, side) in enumerate(zip(self._shape, self.patch, strict=True)):
+            stride = min(self._plan.stride, side)
+            line = np.unique(np.r_[0, np.arange(shift[axis] % stride, size - side, stride), size - side])
+            needed = needed.take(line[:, None] + np.arange(side), axis=0).any(axis=1).T
+            lines.append(line)
+        return (lines[0][:, None] * self._shape[1] + lines[1])[needed]
+
+    def match(self, planes: np.ndarray, corners: np.ndarray) -> None:
+        """Make a group for the patch at each of `corners` (rising), by the mean of the channels."""
+        guide = with_slack(planes.mean(axis=0) if len(planes) > 1 else planes)
+        self.members = np.empty((len(corners), self.size), np.intp)
+        count = min(MOST_BANDS, 2 * -(-len(corners) // (2 * BAND_GROUPS)))
+        cuts = np.linspace(0, len(corners), min(count, len(corners)) + 1).astype(int)
+        runs = (self._window[0] + 1) * padded(self._window[1]) // LANES + 4
+        bands = {}
+
+        def work(number: int) -> None:
+            groups = slice(cuts[number], cuts[number + 1])
+            members = self.members[groups]
+            search = self._shape, self.patch, self._offsets, self._plan.radius, NEARNESS
+            matching.match(
+                guide, *search, corners[groups], members, np.empty(runs, np.intp), aligned(runs * LANES)
+            )
+            origin = int(members.min())
+            length = int(members.max() + self._offsets[-1]) + 1 - origin
+            sums = np.zeros((self._channels, length + LANES), np.float32)
+            filters.count_cover(self._shape[1], self.patch, members, sums[0], origin, self._stack(1))
+            bands[number] = _Band(groups, origin, length, sums)
+
+        self._crew.share(work, len(cuts) - 1)
+        self._bands = [bands[number] for number in sorted(bands)]
+        cover = self._add_bands(1)
+        self._share = np.divide(1, cover, out=cover, where=cover > 0)
+
+    def learn(self, planes: np.ndarray, tau: float) -> None:
+        """Make each group's filter from its patches in `planes`, for the threshold `tau`."""
+        source, plan, count = with_slack(planes), self._plan, len(self.members)
+        if len(self._filters) < count:
+            self._filters = aligned(count + count // 16, self._filters.shape[1])
+
+        def work(number: int) -> None:
+            band = self._bands[number]
+            members, matrices = self._select(band)
+            stack, square = self._stack(self._channels), aligned(2 * self._wide**2)
+            square.fill(0)
+            filters.build_filters(
+                source,
+                planes.shape,
+                self.patch,
+                members,
+                float(tau),
+                plan.p == 2,
+                matrices,
+                stack,
+                square,
+                self._ladder,
+            )
+            if plan.p != 2:
+                self._filters_by_eigenvalues(matrices, tau)
+
+        self._crew.share(work, len(self._bands))
+
+    def shrink(self, planes: np.ndarray, mu: float) -> np.ndarray:
+        """Subtract from each pixel the mean of what the filters find in the patches over it."""
+        flat = planes.reshape(len(planes), -1)
+
+        def work(number: int) -> None:
+            band = self._bands[number]
+            band.sums.fill(0)
+            geometry = self._shape[1], self.patch, self._offsets
+            filters.apply_filters(
+                flat, *geometry, *self._select(band), band.sums, band.origin, self._stack(1)
+            )
+
+        self._crew.share(work, len(self._bands))
+        excess = self._add_bands(self._channels)
+        excess *= self._share
+        return np.subtract(flat, excess, out=excess).reshape(planes.shape)
+
+    def _select(self, band: _Band) -> tuple[np.ndarray, np.ndarray]:
+        return self.members[band.groups], self._filters[band.groups]
+
+    def _stack(self, channels: int) -> np.ndarray:
+        stack = aligned(channels * self.size * self._wide + LANES)
+        stack.fill(0)
+        return stack
+
+    def _add_bands(self, channels: int) -> np.ndarray:
+        result = np.zeros((channels, self._shape[0] * self._shape[1]), np.float32)
+        for band in self._bands:
+            result[:, band.origin : band.origin + band.length] += band.sums[:channels, : band.length]
+        return result
+
+    def _filters_by_eigenvalues(self, matrices: np.ndarray, tau: float) -> None:
+        """Turn covariances into the filters of the logarithmic penalty with ε = τ^p and λ p/μ = τ²."""
+        p, n = self._plan.p, len(self._offsets)
+        # The paper's weights fall with the singular value only for p < 1.
+        penalty = LogPenalty(p, tau**p, weighting="reweighted" if p < 1 else "uniform")
+        for first in range(0, len(matrices), 64):
+            self._crew.report(self._crew.fraction)
+            some = matrices[first : first + 64].reshape(-1, matrices.shape[1] // self._wide, self._wide)[
+                :, :n
+            ]
+            upper = np.triu(some[:, :, :n])
+            s, vectors = gram_spectrum(upper + np.triu(upper, 1).swapaxes(1, 2))
+            s = np.maximum(s, 1e-6)
+            weights = penalty.weights(s) / penalty.weights(np.array(tau))
+            removed = 1 - penalty.shrink(s, tau**2 / p * weights, s, 1) / s
+            some[:, :, n:] = 0
+            some[:, :, :n] = (vectors * removed[:, None].astype(np.float32)) @ vectors.swapaxes(1, 2)

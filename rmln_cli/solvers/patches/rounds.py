@@ -1,0 +1,55 @@
+"""Rounds of matching, learning filters and ADMM steps, under a falling threshold."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rmln_cli.solvers.admm import Admm
+from rmln_cli.solvers.patches.groups import Groups
+from rmln_cli.solvers.patches.settings import Plan
+from rmln_cli.workers import Crew, Progress
+
+# The grid moves by these shares of its stride each round. They are irrational, to spread its positions.
+DRIFT = (0.618, 0.414)
+
+
+@dataclass(frozen=True)
+class Field:
+    """Part of a picture in working values. `data` is (C, H, W), and zero where it is not `known`."""
+
+    data: np.ndarray
+    known: np.ndarray
+    needed: np.ndarray
+    """(H, W): the pixels that groups are made for."""
+    noise: float = 0.0
+    origin: tuple[int, int] = (0, 0)
+    """Where it lies in the picture, so that neighbouring tiles share one grid."""
+
+
+def refine(
+    field: Field, start: np.ndarray, plan: Plan, crew: Crew, report: Progress | None = None
+) -> np.ndarray:
+    """Improve on the estimate `start`. A picture too small to hold a group keeps it."""
+    groups = Groups(field.data.shape, plan, crew)
+    if not groups.size or not field.needed.any():
+        return start
+    admm = Admm(field.data, field.known, start, exact=not field.noise)
+    previous = start
+    for number, tau in enumerate(np.geomspace(plan.tau0, plan.tau, plan.rounds)):
+        change = admm.x - previous
+        previous = admm.x.copy()
+        if number >= 2:
+            change *= plan.momentum
+            admm.x += change
+            admm.z += change
+        down, right = (
+            int(number * drift % 1 * plan.stride) - first
+            for drift, first in zip(DRIFT, field.origin, strict=True)
+        )
+        groups.match(admm.x, groups.grid(field.needed, (down, right)))
+        groups.learn(admm.x, tau)
+        for _ in range(plan.steps):
+            admm.step(groups.shrink, (field.noise or 1) ** 2 / tau**2)
+        if report:
+            report((number + 1) / plan.rounds)
+    return admm.z if field.noise else admm.z - admm.u

@@ -1,0 +1,99 @@
+"""A smooth fill: the surface of least bending and tension through the known values."""
+
+import numpy as np
+
+from rmln_cli.solvers.patches.jit import helper, kernel
+
+TENSION = 0.3
+
+
+def smooth_fill(
+    planes: np.ndarray, known: np.ndarray, steps: int = 20, tension: float = TENSION
+) -> np.ndarray:
+    """Solve (Δ² - tension Δ) x = 0 at the unknown values of (C, H, W) `planes`, from coarse to fine."""
+    known = np.broadcast_to(known, planes.shape)
+    return np.stack([_fill(*pair, steps, tension) for pair in zip(planes, known, strict=True)])
+
+
+def halve(array: np.ndarray) -> np.ndarray:
+    """The means of 2x2 blocks over the last two axes. An odd side repeats its last line."""
+    if array.shape[-2] % 2 or array.shape[-1] % 2:
+        array = np.pad(
+            array, [(0, 0)] * (array.ndim - 2) + [(0, size % 2) for size in array.shape[-2:]], "edge"
+        )
+    rows = array[..., ::2, :] + array[..., 1::2, :]
+    return (rows[..., ::2] + rows[..., 1::2]) * np.float32(0.25)
+
+
+def double(array: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """Undo `halve` by linear interpolation, to the size that ends `shape`."""
+    for size in (shape[-1], shape[-2]):
+        near, far = 0.75 * array, 0.25 * array
+        wide = np.empty((*array.shape[:-1], 2 * array.shape[-1]), np.float32)
+        np.add(near[..., 1:], far[..., :-1], out=wide[..., 2::2])
+        np.add(near[..., :-1], far[..., 1:], out=wide[..., 1:-1:2])
+        wide[..., 0], wide[..., -1] = array[..., 0], array[..., -1]
+        array = wide[..., :size].swapaxes(-1, -2)
+    return array
+
+
+def _fill(plane: np.ndarray, known: np.ndarray, steps: int, tension: float) -> np.ndarray:
+    if known.all() or not known.any():
+        return plane.copy()
+    weight = known.astype(np.float32)
+    free = 1 - weight
+    values = plane * weight
+    density = halve(weight)
+    coarse = _fill(halve(values) / np.maximum(density, 0.25), density > 0, steps, tension)
+    values += free * double(coarse, plane.shape)
+    height, width = plane.shape
+    work = np.zeros((6, height + 2, width + 2), np.float32)
+    work[0, 1:-1, 1:-1], work[1, 1:-1, 1:-1] = values, free
+    _descend(work.reshape(6, -1), width + 2, steps, tension)
+    return work[0, 1:-1, 1:-1]
+
+
+@helper
+def _laplacian(source: np.ndarray, width: int, centre: float, out: np.ndarray) -> None:
+    """Mirror the frame of `source`, then write centre × source minus its four neighbours."""
+    size = len(source)
+    for i in range(width):
+        source[i] = source[width + i]
+        source[size - width + i] = source[size - 2 * width + i]
+    for i in range(0, size, width):
+        source[i] = source[i + 1]
+        source[i + width - 1] = source[i + width - 2]
+    up, down = source[: size - 2 * width], source[2 * width :]
+    left, middle, right = source[width - 1 :], source[width:], source[width + 1 :]
+    target, gain = out[width:], np.float32(centre)
+    for i in range(len(up)):
+        target[i] = gain * middle[i] - (up[i] + down[i] + left[i] + right[i])
+
+
+@kernel
+def _descend(work: np.ndarray, width: int, steps: int, tension: float) -> None:
+    """Conjugate gradients. `work` holds the values and 1 where they are free, framed by one pixel."""
+    x, free, residual, direction, bent, pushed = work[0], work[1], work[2], work[3], work[4], work[5]
+    _laplacian(x, width, 4 + tension, bent)
+    _laplacian(bent, width, 4.0, pushed)
+    norm = np.float32(0)
+    for i in range(len(x)):
+        residual[i] = direction[i] = -pushed[i] * free[i]
+        norm += residual[i] * residual[i]
+    for _ in range(steps):
+        _laplacian(direction, width, 4 + tension, bent)
+        _laplacian(bent, width, 4.0, pushed)
+        curvature = np.float32(0)
+        for i in range(len(x)):
+            curvature += direction[i] * pushed[i] * free[i]
+        if not (norm > 1e-12 and curvature > 0):
+            break
+        length, previous = norm / curvature, norm
+        norm = np.float32(0)
+        for i in range(len(x)):
+            residual[i] -= length * pushed[i] * free[i]
+            norm += residual[i] * residual[i]
+        turn = norm / previous
+        for i in range(len(x)):
+            x[i] += length * direction[i]
+            direction[i] = residual[i] + turn * direction[i]

@@ -1,0 +1,55 @@
+"""Specks, scratches and noise: patch groups, in overlapping tiles and only near damage."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from rmln_cli.solvers.patches.rounds import Field, refine
+from rmln_cli.solvers.patches.settings import PLANS, PatchParams, Plan
+from rmln_cli.solvers.patches.smooth import smooth_fill
+from rmln_cli.solvers.problem import Problem, Run, Tile, bounding_box, split
+from rmln_cli.solvers.scale import Scale
+from rmln_cli.workers import Crew, part
+
+TILE_SIDE = 512
+MARGIN = 24
+
+
+@dataclass(frozen=True)
+class _Job:
+    problem: Problem
+    tile: Tile
+
+
+def fill(problem: Problem, scale: Scale, params: PatchParams, run: Run, result: np.ndarray) -> None:
+    """Write the values that `problem` wants into `result`."""
+    boxes = (bounding_box(problem.wanted, core) for core in split(problem.shape, TILE_SIDE))
+    tiles = [problem.tile(box, MARGIN) for box in boxes if box]
+    jobs = [_Job(problem.crop(tile.window), tile) for tile in tiles]
+    for job, values in run.pool.run(partial(_solve, scale, params, run.quality), jobs, run.progress):
+        np.copyto(result[job.tile.core], values, where=job.problem.wanted[job.tile.inner])
+
+
+def _solve(scale: Scale, params: PatchParams, quality: str, job: _Job, crew: Crew) -> np.ndarray:
+    problem, (rows, columns) = job.problem, job.tile.window
+    needed, noise = problem.wanted.any(axis=2), problem.noise / float(scale.step[0])
+    field = Field(scale.encode(problem), problem.known_planes(), needed, noise, (rows.start, columns.start))
+    start = smooth_fill(field.data, field.known)
+    plans = [plan.under(params) for plan in choose_plans(field, quality)]
+    total = np.zeros_like(start)
+    for number, plan in enumerate(plans):
+        total += refine(
+            field, start, plan, crew, part(crew.report, number / len(plans), (number + 1) / len(plans))
+        )
+    return scale.decode(total[(slice(None), *job.tile.inner)] / len(plans))
+
+
+def choose_plans(field: Field, quality: str) -> list[Plan]:
+    missing = ~field.known & field.needed
+    share = missing.mean()
+    pairs = np.count_nonzero(missing[:, 1:] & missing[:, :-1]) + np.count_nonzero(
+        missing[..., 1:] & missing[..., :-1]
+    )
+    beside = pairs / max(2 * np.count_nonzero(missing), 1)
+    return PLANS["strokes" if beside > share + 0.25 else "heavy" if share > 0.6 else "light"][quality]
