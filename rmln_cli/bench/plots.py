@@ -13,6 +13,7 @@ from rmln_cli.bench.summary import Summary
 from rmln_cli.bench.variants import Variant, spell, spell_value
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
 FORMATS = ("png", "svg", "pdf")
@@ -46,8 +47,8 @@ def panels(summary: Summary) -> list[Panel]:
         found.append(Panel("random damage", "missing ratio", curves))
         damages = [damage for damage in damages if damage not in ratios]
     for damage in damages:
-        curves = {variant.label: {variant.label: _psnr(summary, variant, damage)} for variant in variants}
-        found.append(Panel(summary.heading(damage), "", curves))
+        points = {variant.label: {variant.label: _psnr(summary, variant, damage)} for variant in variants}
+        found.append(Panel(summary.heading(damage), "", points))
     return found
 
 
@@ -66,15 +67,20 @@ def render(summary: Summary, format: str) -> bytes:
         # A mask's name may hold letters that the font lacks; the table has it whole.
         warnings.filterwarnings("ignore", "Glyph")
         figure = Figure((max(width * across, 5.5), height * down), layout="constrained")
-        handles = {}
+        handles: dict[str, Artist] = {}
         for number, panel in enumerate(found, 1):
             axes = figure.add_subplot(down, across, number)
             _draw(axes, panel, labels)
             handles |= {str(line.get_label()): line for line in axes.lines if panel.axis}
         if len(handles) > 1:
             columns = math.ceil(len(handles) / (14 * down))
-            place = {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
-            figure.legend(list(handles.values()), list(handles), ncols=columns, frameon=False, **place)
+            figure.legend(
+                handles=list(handles.values()),
+                loc="center left",
+                bbox_to_anchor=(1, 0.5),
+                ncols=columns,
+                frameon=False,
+            )
         figure.savefig(file, format=format, dpi=110, bbox_inches="tight")
     return file.getvalue()
 

@@ -61,11 +61,15 @@ class Store:
         """The numbers of the lines below the header that hold no whole run."""
         self._layout = _Layout()
         text = self._read()
-        if text.strip():
-            self._parse(_LINE_END.split(text))
-            self._owed = "" if text.endswith(("\n", "\r")) else self._layout.newline
+        header = self._line(list(COLUMNS))
+        # What the file lacks before a row can follow. The last run may have been cut off at any point.
+        if not text.strip() or header.startswith(text):
+            self._owed = header.removeprefix(text)
         else:
-            self._owed = self._line(list(COLUMNS))
+            lines = _LINE_END.split(text)
+            self._parse(lines)
+            open_quote = '"' * (lines[-1].count('"') % 2)
+            self._owed = open_quote + self._layout.newline if lines[-1] else ""
 
     def prepare(self) -> None:
         """Make the file ready for rows, and so find out before any work whether it can be written."""

@@ -60,11 +60,11 @@ def latex(summary: Summary) -> str:
     """A `tabular` that needs no package."""
     damages = summary.plan.damages
     groups = [
-        rf"\multicolumn{{{len(MEASURES)}}}{{c}}{{{summary.heading(damage).translate(_LATEX)}}}"
+        rf"\multicolumn{{{len(MEASURES)}}}{{c}}{{{_latex_text(summary.heading(damage))}}}"
         for damage in damages
     ]
     head = [["", *groups], ["method", *[measure.title for measure in MEASURES] * len(damages)]]
-    body = [[label.translate(_LATEX), *_marked(cells, r"\textbf{", "}")] for label, cells in summary.rows()]
+    body = [[_latex_text(label), *_marked(cells, r"\textbf{", "}")] for label, cells in summary.rows()]
     lines = [
         f"% {summary.caption}; the best in bold.",
         rf"\begin{{tabular}}{{l{'r' * len(MEASURES) * len(damages)}}}",
@@ -82,13 +82,20 @@ def html(summary: Summary) -> str:
     )
     titles = "".join(f'<th scope="col">{measure.title}</th>' for measure in MEASURES) * len(damages)
     body = "\n".join(
-        f'<tr><th scope="row">{escape(label)}</th><td>{"</td><td>".join(_marked(cells, "<b>", "</b>"))}</td></tr>'
+        f'<tr><th scope="row">{escape(label)}</th>'
+        + "".join(f"<td>{text}</td>" for text in _marked(cells, "<b>", "</b>"))
+        + "</tr>"
         for label, cells in summary.rows()
     )
     return (
         f'<table class="means">\n<thead><tr><td></td>{groups}</tr><tr><td></td>{titles}</tr></thead>\n'
         f"<tbody>\n{body}\n</tbody>\n</table>"
     )
+
+
+def _latex_text(text: str) -> str:
+    """The empty group keeps two hyphens or quotes, or !` and ?`, from joining into another sign."""
+    return re.sub(r"-(?=-)|'(?=')|[`!?](?=`)", r"\g<0>{}", text.translate(_LATEX))
 
 
 def _marked(cells: list[Cell], before: str, after: str) -> list[str]:
