@@ -9,6 +9,7 @@ import typer
 
 from rmln_cli import __version__
 from rmln_cli.commands import console
+from rmln_cli.commands.bench import bench
 from rmln_cli.commands.compare import compare
 from rmln_cli.commands.inpaint import inpaint
 from rmln_cli.commands.mask import mask
@@ -24,7 +25,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for _command in (inpaint, mask, compare, methods):
+for _command in (inpaint, mask, compare, bench, methods):
     app.command()(_command)
 
 

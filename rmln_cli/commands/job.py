@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 from rmln_cli.commands import console
@@ -13,8 +14,9 @@ from rmln_cli.commands.restore import Solver, restore_frame
 from rmln_cli.commands.sources import blame
 from rmln_cli.errors import InputError
 from rmln_cli.images import metrics
+from rmln_cli.images.formats import JPEG, Format
 from rmln_cli.images.masks import mask_picture
-from rmln_cli.images.picture import Picture
+from rmln_cli.images.picture import Encoded, Picture
 from rmln_cli.images.reading import read_picture
 from rmln_cli.images.writing import check_fits, encode_picture
 from rmln_cli.workers import Pool, Progress, part
@@ -81,11 +83,9 @@ def _run(job: Job, recipe: Recipe, pool: Pool, progress: Progress) -> Outcome:
     if recipe.solver.noise == "auto" and noise is not None:
         note(f"estimated noise sigma {noise:.4g}")
 
-    encoded = encode_picture(restored, job.format)
+    encoded, written, scores = _encode_and_score(restored, truth, job.format)
     for message in encoded.warnings:
         warn(message)
-    written = restored if encoded.exact else read_picture(encoded.data, math.inf)
-    scores = metrics.score(written, truth)
     if job.save_mask:
         save(job.save_mask, mask_picture([found.anywhere for found in missing]))
     if job.sheet:
@@ -93,6 +93,23 @@ def _run(job: Job, recipe: Recipe, pool: Pool, progress: Progress) -> Outcome:
         save(job.sheet, _sheet(picture, missing[0], written, truth if is_truth else None, ratio, scores))
     deliver(job.output, encoded.data)  # last, so that its presence means that the job is complete
     return Outcome(job, None, ratio, scores.psnr, scores.ssim, time.perf_counter() - start, noise)
+
+
+def _encode_and_score(
+    restored: Picture, truth: Picture, format: Format
+) -> tuple[Encoded, Picture, metrics.Scores]:
+    """The file, its pixels and their scores. Most files are exact, so scoring need not wait for them."""
+    if format is JPEG:
+        encoded = encode_picture(restored, format)
+    else:
+        with ThreadPoolExecutor(1) as aside:
+            encoding = aside.submit(encode_picture, restored, format)
+            scores = metrics.score(restored, truth)
+            encoded = encoding.result()
+        if encoded.exact:
+            return encoded, restored, scores
+    written = read_picture(encoded.data, math.inf)
+    return encoded, written, metrics.score(written, truth)
 
 
 def _restore(

@@ -9,6 +9,7 @@ import numpy as np
 from rmln_cli.errors import InputError
 from rmln_cli.images import convert
 from rmln_cli.images.detect import find_nodata, value_range
+from rmln_cli.images.draw import dilate
 from rmln_cli.images.picture import Frame, Picture, size_text
 
 _RADIUS = 5  # Wang et al. 2004: an 11x11 Gaussian window of sigma 1.5
@@ -29,10 +30,15 @@ class Scores:
     hole_psnr: float = math.nan
 
 
-def _tiles(height: int, width: int, side: int, margin: int = 0) -> Iterator[Tile]:
-    for top in range(0, height - margin, side):
-        for left in range(0, width - margin, side):
-            yield slice(top, top + side + margin), slice(left, left + side + margin)
+def _changed_tiles(result: np.ndarray, truth: np.ndarray, side: int, margin: int = 0) -> Iterator[Tile]:
+    """The tiles in which two pictures differ, found a band of rows at a time."""
+    height, width = truth.shape[:2]
+    for top in range(0, max(height - margin, 1), side):
+        rows = slice(top, top + side + margin)
+        differs = (result[rows] != truth[rows]).any(axis=0).reshape(width, -1).any(axis=1).tobytes()
+        for left in range(0, max(width - margin, 1), side):
+            if 1 in differs[left : left + side + margin]:
+                yield rows, slice(left, left + side + margin)
 
 
 def _squared_error(
@@ -40,11 +46,10 @@ def _squared_error(
 ) -> tuple[float, int]:
     """The sum of squared errors in units of `data_range`, and the number of samples in it."""
     total = 0.0
-    for tile in _tiles(truth.shape[0], truth.shape[1], 4 * _TILE):
-        if not np.array_equal(result[tile], truth[tile]):
-            pick = ... if valid is None else valid[tile]
-            error = (result[tile][pick].astype(np.float64) - truth[tile][pick]) / data_range
-            total += float(np.square(error).sum())
+    for tile in _changed_tiles(result, truth, 4 * _TILE):
+        pick = ... if valid is None else valid[tile]
+        error = (result[tile][pick].astype(np.float64) - truth[tile][pick]) / data_range
+        total += float(np.square(error).sum())
     return total, truth.size if valid is None else int(np.count_nonzero(valid))
 
 
@@ -77,28 +82,36 @@ def ssim(
 ) -> float:
     """Mean structural similarity over channels and over the windows that lie wholly on `valid` samples."""
     result, truth = np.atleast_3d(result), np.atleast_3d(truth)
-    height, width = (max(side, len(_WINDOW)) for side in truth.shape[:2])
+    valid = None if valid is None else np.atleast_3d(valid)
     matrices: dict[int, np.ndarray] = {}
-    total, count = 0.0, 0
-    for tile in _tiles(height, width, _TILE, 2 * _RADIUS):
-        rows, columns, channels = truth[tile].shape
+    shortfall = 0.0  # a window over equal samples scores exactly 1, so only the others are looked at
+    for tile in _changed_tiles(result, truth, _TILE, 2 * _RADIUS):
+        rows, columns, _ = truth[tile].shape
         for length in {rows, columns} - matrices.keys():
             matrices[length] = _window_matrix(length)
         down, across = matrices[rows], matrices[columns].T
-        whole = valid is None or valid[tile].all()
-        if whole and np.array_equal(result[tile], truth[tile]):
-            windows = len(down) * across.shape[1] * channels  # each of which scores exactly 1
-            total, count = total + windows, count + windows
-            continue
         x, y = (np.moveaxis(array[tile], 2, 0).astype(np.float64, order="C") for array in (result, truth))
-        if whole or valid is None:
+        if valid is None or valid[tile].all():
             scores = _similarity(x / data_range, y / data_range, down, across)
         else:
             gaps = ~np.moveaxis(valid[tile], 2, 0)
             x[gaps] = y[gaps] = 0
             scores = _similarity(x / data_range, y / data_range, down, across)[down @ gaps @ across == 0]
-        total, count = total + float(scores.sum()), count + scores.size
-    return total / count if count else math.nan
+        shortfall += scores.size - float(scores.sum())
+    count = _count_windows(truth.shape, valid)
+    return 1 - shortfall / count if count else math.nan
+
+
+def _count_windows(shape: tuple[int, ...], valid: np.ndarray | None) -> int:
+    """How many windows lie wholly on valid samples."""
+    if valid is None:
+        return max(shape[0] - 2 * _RADIUS, 1) * max(shape[1] - 2 * _RADIUS, 1) * shape[2]
+    centres = tuple(
+        slice(_RADIUS, -_RADIUS) if side >= len(_WINDOW) else slice(side // 2, side // 2 + 1)
+        for side in shape[:2]
+    )
+    spoilt = dilate(~valid, _RADIUS)[centres]
+    return spoilt.size - int(np.count_nonzero(spoilt))
 
 
 def _similarity(x: np.ndarray, y: np.ndarray, down: np.ndarray, across: np.ndarray) -> np.ndarray:

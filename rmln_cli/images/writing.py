@@ -35,7 +35,7 @@ def encode_picture(picture: Picture, format: Format) -> Encoded:
             new.pixels is not old.pixels for new, old in zip(fitted.frames, picture.frames, strict=True)
         )
         if lost:
-            warnings.append(f"{format.label} cannot hold {', '.join(lost)}")
+            warnings.append(f"not kept in {format.label}: {', '.join(lost)}")
     try:
         encoded: Encoded = format.codec.encode(fitted)
     except (OSError, RuntimeError, TypeError, ValueError) as error:  # a layout that the library refuses
