@@ -52,6 +52,13 @@ def _rmln(
     """
 
 
+def _usage_message(error: typer.TyperException) -> str:
+    """typer's own words, and the value that it refused where it leaves that out."""
+    message = getattr(error, "format_message", error.__str__)()
+    faults = getattr(error.__cause__, "errors", list)()
+    return f"{message} (got {faults[0]['input']!r})" if faults else message
+
+
 def run(arguments: Sequence[str]) -> int:
     """Run a command line and return its exit code. Whatever a user can cause ends in one line."""
     for stream in (sys.stdout, sys.stderr):
@@ -62,7 +69,7 @@ def run(arguments: Sequence[str]) -> int:
     except typer.Abort:
         return FAILED
     except typer.TyperException as error:
-        message, code = getattr(error, "format_message", error.__str__)(), WRONG_USAGE
+        message, code = _usage_message(error), WRONG_USAGE
     except (FileError, ClusterError) as error:
         message, code = str(error), FAILED
     except InputError as error:

@@ -78,7 +78,8 @@ def _run(job: Job, recipe: Recipe, pool: Pool, progress: Progress) -> Outcome:
         picture, job.mask, recipe.max_megapixels, pool, part(progress, 0, searched), warn
     )
     ratio = share([found.anywhere for found in missing])
-    note(f"{console.percent(ratio)} of the pixels to fill")
+    if 0 < ratio < 1:  # none or all gets a warning or an error instead
+        note(f"{console.percent(ratio)} of the pixels to fill")
     restored, noise = _restore(picture, missing, recipe.solver, pool, part(progress, searched, 1))
     if recipe.solver.noise == "auto" and noise is not None:
         note(f"estimated noise sigma {noise:.4g}")

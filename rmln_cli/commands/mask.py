@@ -1,6 +1,7 @@
 """`rmln mask`: draw a mask, or see what `--detect` finds."""
 
 import re
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -106,7 +107,7 @@ def mask(
     source = None if like is None else Source.open(like)
     partner = Partners("mask", mask_file, False).find(Path(like or output.name)) if mask_file else None
     with (
-        blame(source or output),
+        blame(source) if source else nullcontext(),
         console.library_messages(quiet),
         open_pool(threads) as pool,
         console.progress_bar(quiet or "impulse" not in damage.detect) as bar,

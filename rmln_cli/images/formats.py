@@ -48,7 +48,7 @@ BMP = Format(
 )  # fmt: skip
 GIF = Format("gif", "GIF", (".gif",), rb"GIF8[79]a", _holds("alpha animation comment"), 65535)
 PNM = Format(
-    "pnm", "PNM", (".pnm", ".ppm", ".pgm", ".pbm"), rb"P[1-6]\s+(#|\d+\s+[\d#])",
+    "pnm", "PNM", (".pnm", ".ppm", ".pgm", ".pbm"), rb"(\xef\xbb\xbf)?P[1-6](\s*#|\s+\d+(\s*#|\s+\d))",
     _holds("grey 1-bit 16-bit any-peak pages comment"),
 )  # fmt: skip
 

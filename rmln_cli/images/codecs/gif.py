@@ -105,7 +105,7 @@ def encode(picture: Picture) -> Encoded:
         options = {"disposal": _CLEAR if clear else _KEEP, "include_color_table": number > 0}
         if not drawn.all() or (see_through and len(table) < _COLOURS):
             options["transparency"] = len(table)
-            hidden = rgb[np.unravel_index(visible.argmin(), visible.shape)]
+            hidden = rgb[np.unravel_index((fixed & ~visible).argmax(), visible.shape)]  # as in the source
             table = np.vstack([table, hidden])
         painted = table[indices]
         if canvas is not None:

@@ -1,6 +1,7 @@
 """PBM, PGM and PPM, parsed here: Pillow cuts 16-bit colour and rescales an unusual maximum value."""
 
 import re
+from io import SEEK_CUR, SEEK_END
 from typing import BinaryIO
 
 import numpy as np
@@ -8,45 +9,72 @@ import numpy as np
 from rmln_cli.images.picture import Encoded, Frame, Metadata, Picture, SizeCheck
 
 _BITMAPS, _PIXMAPS, _PLAIN = (b"P1", b"P4"), (b"P3", b"P6"), (b"P1", b"P2", b"P3")
+_BYTE_ORDER_MARK = b"\xef\xbb\xbf"  # which some text editors add
+_COMMENT = re.compile(rb"#[^\r\n]*")
+# The digits and comments of a plain picture, up to the next picture or the end.
+_PLAIN_SAMPLES = re.compile(rb"(?:[\d\s]++|#[^\r\n]*+)*+(?=P[1-6]|\x1a|\Z)")
+
+
+def _read_comment(stream: BinaryIO) -> bytes:
+    """Up to the end of the line, which is left unread."""
+    start = stream.tell()
+    comment = re.split(rb"[\r\n]", stream.readline(), maxsplit=1)[0]
+    stream.seek(start + len(comment))
+    return comment.strip()
 
 
 def _read_header(stream: BinaryIO, count: int) -> tuple[list[int], bytes | None]:
-    """The next `count` numbers, and the comments between them."""
+    """The next `count` numbers with the one space after the last, and the comments between them."""
     numbers: list[int] = []
     comments, digits = [], b""
     while len(numbers) < count:
         byte = stream.read(1)
         if byte.isdigit() and len(digits) < 12:
             digits += byte
-            continue
-        if byte == b"#":
-            comments.append(stream.readline().strip())
+        elif byte == b"#":
+            comments.append(_read_comment(stream))
         elif not byte.isspace():
             raise ValueError("its header cannot be read")
-        if digits:
+        elif digits:
             numbers.append(int(digits))
             digits = b""
     return numbers, b"\n".join(comments) or None
+
+
+def _read_text(stream: BinaryIO) -> bytes:
+    start = stream.tell()
+    if not (found := _PLAIN_SAMPLES.match(stream.read())):
+        raise ValueError("a sample is not a whole number")
+    stream.seek(start + found.end())
+    return _COMMENT.sub(b"", found[0]).strip()
+
+
+def _read_bytes(stream: BinaryIO, count: int) -> bytes:
+    """A header that ends in CR LF leaves one byte too many, which would shift every sample."""
+    start = stream.seek(-1, SEEK_CUR) + 1
+    surplus = stream.read(2) == b"\r\n" and stream.seek(0, SEEK_END) == start + 1 + count
+    stream.seek(start + surplus)
+    if len(data := stream.read(count)) < count:
+        raise ValueError("the file is cut short")
+    return data
 
 
 def _read_samples(stream: BinaryIO, magic: bytes, shape: tuple[int, int, int], peak: int) -> np.ndarray:
     height, width, channels = shape
     count = height * width * channels
     samples: np.ndarray
-    if magic in _PLAIN:
-        text = re.sub(rb"#[^\r\n]*", b"", stream.read())
-        if magic == b"P1":
-            samples = np.frombuffer(b"".join(text.split()), np.uint8)[:count] - ord("0")
-        else:
-            samples = np.fromstring(text, np.uint32, sep=" ")[:count]
+    if magic == b"P1":
+        samples = np.frombuffer(b"".join(_read_text(stream).split()), np.uint8) - ord("0")
+    elif magic in _PLAIN:
+        samples = np.fromstring(_read_text(stream), np.uint64, sep=" ")
     elif magic == b"P4":
-        packed = np.frombuffer(stream.read(height * -(-width // 8)), np.uint8)
+        packed = np.frombuffer(_read_bytes(stream, height * -(-width // 8)), np.uint8)
         samples = np.unpackbits(packed.reshape(-1, -(-width // 8)), axis=1, count=width)
     else:
         dtype = np.dtype(">u2" if peak > 255 else "u1")
-        samples = np.frombuffer(stream.read(count * dtype.itemsize), dtype)
-    if samples.size < count:
-        raise ValueError("the file is cut short")
+        samples = np.frombuffer(_read_bytes(stream, count * dtype.itemsize), dtype)
+    if samples.size != count:
+        raise ValueError(f"it has {samples.size} samples, and its header promises {count}")
     if samples.max() > peak:
         raise ValueError(f"a sample exceeds the stated maximum of {peak}")
     samples = samples.reshape(shape).astype(np.min_scalar_type(peak), copy=False)
@@ -55,6 +83,8 @@ def _read_samples(stream: BinaryIO, magic: bytes, shape: tuple[int, int, int], p
 
 def decode(stream: BinaryIO, check_size: SizeCheck) -> Picture:
     frames, total = [], 0
+    if stream.read(len(_BYTE_ORDER_MARK)) != _BYTE_ORDER_MARK:
+        stream.seek(0)
     while re.fullmatch(rb"P[1-6]", magic := stream.read(2)):
         numbers, comment = _read_header(stream, 2 if magic in _BITMAPS else 3)
         width, height, peak = [*numbers, 1][:3]
