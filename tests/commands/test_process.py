@@ -1,0 +1,103 @@
+"""What only a process of its own can show: imports, signals, pipes and a terminal."""
+
+import os
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+
+pty = pytest.importorskip("pty")
+INPAINT = ["inpaint", "a.png", "--mr", "0.5", "--method", "rmln"]
+# Says when the output's bytes are written but not yet in place, and stalls there.
+STALL = "import os, time; os.fsync = lambda _: (print('writing', flush=True), time.sleep(600))"
+
+
+@pytest.fixture
+def start(tmp_path, monkeypatch, put, rgb):
+    """Start the program, after the statement `first`, beside a picture a.png."""
+    monkeypatch.chdir(tmp_path)
+    put("a.png", rgb)
+    started = []
+
+    def spawn(*arguments, first="pass", **streams):
+        program = f"{first}\nfrom rmln_cli.__main__ import main; main()"
+        streams = {
+            "stdin": subprocess.DEVNULL,
+            "stdout": subprocess.PIPE,
+            "stderr": subprocess.PIPE,
+        } | streams
+        environment = os.environ | {"TERM": "xterm"}
+        started.append(
+            subprocess.Popen([sys.executable, "-c", program, *arguments], env=environment, **streams)
+        )
+        return started[-1]
+
+    yield spawn
+    for process in started:
+        process.kill()
+        process.wait()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "absent"),
+    [("--help", "numpy"), ("mask -o m.png --like a.png --mr 0.5 --text a --detect alpha", "numba")],
+)
+def test_light_commands_skip_heavy_imports(start, arguments, absent):
+    process = start(*arguments.split(), first=f"import sys; sys.modules[{absent!r}] = None")
+    assert (process.communicate()[1], process.returncode) == (b"", 0)
+
+
+@pytest.mark.parametrize(
+    ("number", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)]
+)
+def test_a_signal_during_the_write_harms_nothing(start, files, number, code):
+    Path("a_restored.png").write_text("precious")
+    process = start(*INPAINT, "-f", first=STALL)
+    assert process.stdout.readline() == b"writing\n"
+    process.send_signal(number)
+    assert b"Traceback" not in process.communicate(timeout=60)[1]
+    assert process.returncode == code
+    assert Path("a_restored.png").read_text() == "precious"
+    left = files() - {"a.png", "a_restored.png"}
+    assert all(name.startswith(".") for name in left) if number == signal.SIGKILL else not left
+
+
+def test_ctrl_c_stops_a_long_solve(start, files):
+    process = start(*INPAINT, "--set", "K=100000", "--set", "rho=1")
+    assert b"to fill" in process.stderr.readline()
+    process.send_signal(signal.SIGINT)
+    assert (process.communicate(timeout=60)[1], process.returncode) == (b"interrupted\n", 130)
+    assert files() == {"a.png"}
+
+
+def test_a_write_that_runs_out_of_room_leaves_nothing(start, files):
+    process = start(
+        *INPAINT, "-q", first="import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (999, 999))"
+    )
+    assert process.communicate()[1] == b"error: a.png: cannot write a_restored.png: File too large\n"
+    assert (process.returncode, files()) == (1, {"a.png"})
+
+
+def test_a_closed_pipe_is_no_traceback(start):
+    process = start(*INPAINT, "-q", "-o", "-")
+    process.stdout.close()
+    assert (process.stderr.read(), process.wait()) == (b"", 1)
+
+
+@pytest.mark.parametrize(("answer", "code"), [(b"y\n", 0), (b"\n", 2)])
+def test_a_terminal_gets_a_question_and_a_progress_bar(start, answer, code):
+    Path("a_restored.png").write_text("precious")
+    ours, theirs = pty.openpty()
+    process = start(*INPAINT, stdin=theirs, stderr=theirs)
+    os.close(theirs)
+    os.write(ours, answer)
+    screen = b""
+    with os.fdopen(ours, "rb", buffering=0) as terminal, suppress(OSError):  # Linux ends a terminal with EIO
+        while text := terminal.read(4096):
+            screen += text
+    assert process.wait() == code
+    assert b"Replace?" in screen
+    assert (b"100%" in screen) == (Path("a_restored.png").read_bytes() != b"precious") == (code == 0)
