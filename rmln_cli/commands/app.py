@@ -55,7 +55,7 @@ def _rmln(
 def _usage_message(error: typer.TyperException) -> str:
     """typer's own words, and the value that it refused where it leaves that out."""
     message = getattr(error, "format_message", error.__str__)()
-    faults = getattr(error.__cause__, "errors", list)()
+    faults: list[dict[str, object]] = getattr(error.__cause__, "errors", list)()
     return f"{message} (got {faults[0]['input']!r})" if faults else message
 
 

@@ -86,24 +86,32 @@ def _mean(values: Sequence[float]) -> float:
     return fmean(finite) if finite else values[0]
 
 
+def _table(done: Sequence[Outcome], with_inputs: bool) -> Table:
+    first = 0 if with_inputs else 1
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for heading in ("Input", "Output")[first:]:
+        table.add_column(heading, overflow="fold")
+    for heading in ("Missing", "PSNR dB", "SSIM", "Seconds"):
+        table.add_column(heading, justify="right", no_wrap=True)
+    rows = [(each.missing_ratio, each.psnr, each.ssim, each.seconds) for each in done]
+    for outcome, row in zip(done, rows, strict=True):
+        names = (outcome.job.source, outcome.job.output)[first:]
+        table.add_row(*map(console.printable, names), *_figures(*row))
+    if len(done) > 1:
+        means = _figures(*map(_mean, zip(*rows, strict=True)))
+        table.add_row("Mean", *[""] * with_inputs, *means, style="bold")
+    return table
+
+
 def summarise(outcomes: Sequence[Outcome], recipe: Recipe, as_json: bool) -> None:
     """The closing table, and what a reader needs to know about it."""
     done = [outcome for outcome in outcomes if not (outcome.error or outcome.job.skipped)]
     has_reference = any(outcome.job.reference for outcome in done)
     if done and not as_json:
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-        for heading in ("Input", "Output"):
-            table.add_column(heading, overflow="fold")
-        for heading in ("Missing", "PSNR dB", "SSIM", "Seconds"):
-            table.add_column(heading, justify="right", no_wrap=True)
-        rows = [(each.missing_ratio, each.psnr, each.ssim, each.seconds) for each in done]
-        for outcome, row in zip(done, rows, strict=True):
-            table.add_row(
-                console.printable(outcome.job.source), console.printable(outcome.job.output), *_figures(*row)
-            )
-        if len(done) > 1:
-            table.add_row("Mean", "", *_figures(*map(_mean, zip(*rows, strict=True))), style="bold")
         screen = console.err if STDOUT in done[0].job.targets else console.out
+        table = _table(done, with_inputs=True)
+        if console.would_wrap(table, screen):
+            table = _table(done, with_inputs=False)
         console.print_table(table, screen)
         truth = "reference" if has_reference else "input"
         screen.print(f"Method {recipe.solver.method}; PSNR and SSIM against the {truth}.", style="dim")

@@ -28,8 +28,8 @@ def _measure(result: Source, truth: Source, mask: Source | None, max_megapixels:
 
 
 def compare(
-    result: Annotated[str, typer.Argument(metavar="RESULT", help="The picture to score.")],
-    truth: Annotated[str, typer.Argument(metavar="TRUTH", help="The undamaged picture.")],
+    result: Annotated[str, typer.Argument(metavar="RESULT", hidden=True)],
+    truth: Annotated[str, typer.Argument(metavar="TRUTH", hidden=True)],
     mask: Annotated[
         str | None, typer.Option(metavar="FILE", help="Also give the PSNR of the pixels that are white here.")
     ] = None,

@@ -51,6 +51,11 @@ def print_json(record: Mapping[str, object]) -> None:
     print(json.dumps(strict, allow_nan=False), flush=True)
 
 
+def would_wrap(table: "Table", console: Console = out) -> bool:
+    unlimited = console.options.update_width(_UNLIMITED_WIDTH)
+    return console.is_terminal and console.measure(table, options=unlimited).maximum > console.width
+
+
 def print_table(table: "Table", console: Console = out) -> None:
     """Off a terminal no cell is wrapped, so that a script can search the output."""
     if not console.is_terminal:

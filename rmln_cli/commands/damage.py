@@ -147,7 +147,7 @@ class Damage:
             if kind == "alpha":
                 pixels = pixels | detect.find_transparent(frame)
             elif kind == "nodata":
-                samples = detect.find_nodata(frame)
+                pixels, samples = union(pixels, detect.find_nodata_alpha(frame)), detect.find_nodata(frame)
             elif kind != "impulse":
                 red, green, blue = bytes.fromhex(kind[1:])
                 shown = convert.to_rgb(convert.rescale(convert.straighten(frame), 255))

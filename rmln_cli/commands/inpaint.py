@@ -34,9 +34,7 @@ def _parse_noise(text: str | None) -> float | Literal["auto"] | None:
 
 
 def inpaint(
-    images: Annotated[
-        list[str], typer.Argument(metavar="IMAGE|FOLDER...", help="Pictures or folders; - is standard input.")
-    ],
+    images: Annotated[list[str], typer.Argument(metavar="IMAGE|FOLDER", hidden=True)],
     output: Annotated[
         str | None,
         typer.Option(
@@ -115,6 +113,7 @@ def inpaint(
       rmln inpaint night.png --detect impulse --noise auto
 
     Say what is missing with --mr, --block, --mask or --detect; several give their union.
+    An IMAGE of - is standard input.
     """
     from rmln_cli.commands import batch, outputs, plan
     from rmln_cli.commands.damage import Damage, parse_block, parse_detect

@@ -12,7 +12,7 @@ from rmln_cli.commands.outputs import deliver, save
 from rmln_cli.commands.plan import Job
 from rmln_cli.commands.restore import Solver, restore_frame
 from rmln_cli.commands.sources import blame
-from rmln_cli.errors import InputError
+from rmln_cli.errors import ClusterError, InputError
 from rmln_cli.images import metrics
 from rmln_cli.images.formats import JPEG, Format
 from rmln_cli.images.masks import mask_picture
@@ -55,6 +55,10 @@ def run_job(job: Job, recipe: Recipe, pool: Pool, progress: Progress) -> Outcome
         return Outcome(job, str(error))
     except MemoryError:
         return Outcome(job, "not enough memory")
+    except (ClusterError, BrokenPipeError):
+        raise  # every later picture would fail in the same way
+    except Exception as error:
+        return Outcome(job, f"unexpected {type(error).__name__}: {error}")
 
 
 def _run(job: Job, recipe: Recipe, pool: Pool, progress: Progress) -> Outcome:

@@ -8,9 +8,9 @@ from rmln_cli.commands import console
 
 
 def methods(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Show only this method.")] = None,
+    name: Annotated[str | None, typer.Argument(metavar="NAME", hidden=True)] = None,
 ) -> None:
-    """List the methods and the parameters that --set changes.
+    """List the methods, or one, with the parameters for --set.
 
     \b
     Examples:

@@ -197,5 +197,6 @@ def settle_existing(jobs: Sequence[Job], force: bool, skip_existing: bool) -> li
         settled.append(job)
     # The main output is written last, so a resumed job may find its own mask and sheet there.
     targets = [target for job in settled for target in job.targets]
-    outputs.confirm_replacing(targets, force or skip_existing, "use --force to replace, or --skip-existing")
+    advice = "use --force to replace" + (", or --skip-existing" if len(jobs) > 1 else "")
+    outputs.confirm_replacing(targets, force or skip_existing, advice)
     return settled

@@ -38,6 +38,14 @@ def find_nodata(frame: Frame) -> np.ndarray | None:
     return found if found.any() else None
 
 
+def find_nodata_alpha(frame: Frame) -> np.ndarray | None:
+    """Where alpha is NaN or infinite, as (H, W); None if nowhere."""
+    if frame.alpha is None or frame.pixels.dtype.kind != "f":
+        return None
+    found = ~np.isfinite(frame.pixels[..., frame.alpha])
+    return found if found.any() else None
+
+
 def value_range(frame: Frame) -> tuple[float, float]:
     """The smallest and largest real colour sample; (0, 0) if there is none."""
     nodata = find_nodata(frame)

@@ -8,7 +8,7 @@ import numpy as np
 
 from rmln_cli.errors import InputError
 from rmln_cli.images import convert
-from rmln_cli.images.detect import find_nodata, value_range
+from rmln_cli.images.detect import find_nodata, find_nodata_alpha, value_range
 from rmln_cli.images.draw import dilate
 from rmln_cli.images.picture import Frame, Picture, size_text
 
@@ -171,6 +171,9 @@ def valid_samples(result: Frame, truth: Frame) -> np.ndarray | None:
         if (nodata := find_nodata(frame)) is not None:
             valid = np.ones(frame.pixels.shape, bool) if valid is None else valid
             valid[..., frame.colour_channels] &= ~nodata
+        if (nodata := find_nodata_alpha(frame)) is not None:
+            valid = np.ones(frame.pixels.shape, bool) if valid is None else valid
+            valid[nodata] = False
     return valid
 
 

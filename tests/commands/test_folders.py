@@ -66,6 +66,18 @@ class TestFolder:
         assert "in/B.tif: no mask" in result.errors[1]
         assert {name for name in files() if name.startswith("out")} == {"out/a.png"}
 
+    def test_a_fault_in_the_solver_stops_no_other(self, restore, monkeypatch):
+        faults = [np.linalg.LinAlgError("no convergence")]
+
+        def fail_once(image, *_, **__):
+            if faults:
+                raise faults.pop()
+            return image.copy()
+
+        monkeypatch.setattr(api, "inpaint", fail_once)
+        assert "B.tif: unexpected LinAlgError: no convergence" in restore("in --mr 0.5", code=1).err
+        assert Path("in/a_restored.png").exists()
+
     def test_an_ambiguous_mask_is_not_guessed(self, restore, put, hole):
         put("masks/a.bmp", hole)
         put("masks/a.gif", hole)

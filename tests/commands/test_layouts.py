@@ -173,3 +173,11 @@ def test_jpeg_output_reuses_the_tables_and_says_so(restore, get, rgb, mode):
         assert (result.mode, result.quantization) == (mode, source.quantization)
         assert result.info["progressive"]
     assert np.abs(get("a_restored.jpg").astype(int) - get("a.jpg")).mean() < 1.5
+
+
+@pytest.mark.parametrize("options", [{}, {"imagej": True}, {"ome": True}])
+def test_a_stack_keeps_its_axes(restore, rgb, hole, options):
+    source = np.stack([rgb[..., 0] // step * ~hole for step in range(1, 5)]).reshape(2, 2, 32, 48)
+    tifffile.imwrite("a.tif", source, **options)
+    restore(f"a.tif {BLOCK}")
+    assert_restored(tifffile.imread("a_restored.tif"), source, np.broadcast_to(hole, source.shape))

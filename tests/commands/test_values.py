@@ -148,3 +148,22 @@ def test_detecting_nothing_warns_and_changes_nothing(restore, put, get, rgb):
     put("a.png", rgb)
     assert "found nothing" in restore("a.png --detect alpha --detect nodata").warnings
     np.testing.assert_array_equal(get("a_restored.png"), rgb)
+
+
+def test_nan_in_alpha_is_nodata_too(restore, rgb, hole):
+    source = np.dstack([rgb / 255, np.ones((32, 48))])
+    source[hole] = np.nan
+    tifffile.imwrite("a.tif", source, photometric="rgb", extrasamples=["unassalpha"])
+    assert restore("a.tif --block 30,20,4,4 --json").records[0]["psnr"] > 25
+    restore("a.tif --detect nodata -f")
+    np.testing.assert_allclose(tifffile.imread("a_restored.tif")[hole, 3], 1)
+
+
+def test_lab_colours_near_grey_are_filled_near_grey(restore, hole):
+    source = np.random.default_rng(0).integers(-2, 3, (32, 48, 3), np.int8)
+    tifffile.imwrite("a.tif", source.view(np.uint8), photometric="cielab")
+    restore(f"a.tif {BLOCK}")
+    result = tifffile.imread("a_restored.tif").view(np.int8)
+    np.testing.assert_array_equal(result[~hole], source[~hole])
+    np.testing.assert_allclose(result[hole, 1:], 0, atol=3)
+    assert "Lab" in restore(f"a.tif {BLOCK} -o b.png").warnings

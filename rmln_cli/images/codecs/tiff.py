@@ -15,6 +15,7 @@ from rmln_cli.images.palette import indexed_frame, palette_indices
 from rmln_cli.images.picture import MODEL_CHANNELS, Encoded, Frame, Model, Picture, SizeCheck
 
 _PHOTOMETRIC = {"grey": PHOTOMETRIC.MINISBLACK, "rgb": PHOTOMETRIC.RGB, "cmyk": PHOTOMETRIC.SEPARATED}
+_OTHER_SPACES = {PHOTOMETRIC.CIELAB: "Lab", PHOTOMETRIC.ICCLAB: "Lab", PHOTOMETRIC.YCBCR: "YCbCr"}
 _PREDICTED = {
     COMPRESSION.LZW,
     COMPRESSION.ADOBE_DEFLATE,
@@ -99,7 +100,15 @@ def _decode_page(page: tifffile.TiffPage, exif: bytes | None) -> Frame:
     if photometric == PHOTOMETRIC.MINISWHITE and peak:
         pixels = _invert(pixels, peak)
         fields["nodata"] = None if fields["nodata"] is None else peak - fields["nodata"]
+    if photometric == PHOTOMETRIC.CIELAB and peak:
+        pixels = _shift_chroma(pixels, peak)
     model: Model = next((name for name in MODEL_CHANNELS if _PHOTOMETRIC[name] == photometric), "grey")
+    if photometric in _OTHER_SPACES:
+        names = (
+            *fields["meta"].native_names,
+            f"{_OTHER_SPACES[photometric]} colour (its channels became R, G and B)",
+        )
+        fields["meta"] = replace(fields["meta"], native_names=names)
     extras = list(page.extrasamples)
     for place, kind in enumerate(extras, pixels.shape[2] - len(extras)):
         if kind != EXTRASAMPLE.UNSPECIFIED:
@@ -114,6 +123,13 @@ def _invert(pixels: np.ndarray, peak: int) -> np.ndarray:
     inverted = pixels.copy()
     inverted[..., 0] = peak - pixels[..., 0]
     return inverted
+
+
+def _shift_chroma(pixels: np.ndarray, peak: int) -> np.ndarray:
+    """Lab's a and b are signed, so as unsigned samples they would jump at grey. This undoes itself."""
+    shifted = pixels.copy()
+    shifted[..., 1:3] ^= (peak + 1) // 2
+    return shifted
 
 
 def _layout_of(page: tifffile.TiffPage) -> _Layout:
@@ -164,6 +180,8 @@ def _stored(frame: Frame, layout: _Layout) -> tuple[np.ndarray, dict[str, Any]]:
     samples = palette_indices(frame)[..., None] if frame.palette else frame.pixels
     if options["photometric"] == PHOTOMETRIC.MINISWHITE and frame.peak:
         samples = _invert(samples, frame.peak)
+    if options["photometric"] == PHOTOMETRIC.CIELAB and frame.peak:
+        samples = _shift_chroma(samples, frame.peak)
     if frame.palette:  # tifffile wants an entry for every value of the array's type
         spare = 256**samples.itemsize - options["colormap"].shape[1]
         options["colormap"] = np.pad(options["colormap"], ((0, 0), (0, spare)))
