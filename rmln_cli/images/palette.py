@@ -18,6 +18,14 @@ def indexed_frame(indices: np.ndarray, colours: np.ndarray, **fields: Any) -> Fr
 
 def nearest(values: np.ndarray, colours: np.ndarray) -> np.ndarray:
     """For each row of 8-bit `values`, the index of the closest row of `colours`."""
+    channels = values.shape[1]
+    codes = np.pad(values, ((0, 0), (0, 4 - channels))).view(np.uint32).ravel()
+    distinct = np.unique(codes)  # far fewer than the pixels
+    found = _search(distinct.view(np.uint8).reshape(-1, 4)[:, :channels], colours)
+    return found[distinct.searchsorted(codes)]
+
+
+def _search(values: np.ndarray, colours: np.ndarray) -> np.ndarray:
     table = _comparable(colours)
     lengths = (table**2).sum(axis=1)
     found = np.empty(len(values), np.min_scalar_type(len(colours)))
