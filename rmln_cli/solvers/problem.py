@@ -9,6 +9,7 @@ import numpy as np
 from rmln_cli.workers import Pool, Progress
 
 Window = tuple[slice, slice]
+WHOLE = slice(0, None), slice(0, None)
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ def split(shape: tuple[int, ...], side: int) -> Iterator[Window]:
             yield slice(top, bottom), slice(left, right)
 
 
-def bounding_box(mask: np.ndarray, window: Window) -> Window | None:
+def bounding_box(mask: np.ndarray, window: Window = WHOLE) -> Window | None:
     """The smallest window that holds what the (H, W, C) `mask` marks within `window`."""
     part = mask[window]
     rows = np.flatnonzero(part.any(axis=(1, 2)))

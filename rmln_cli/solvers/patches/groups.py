@@ -60,7 +60,7 @@ class Groups:
             lines.append(line)
         return (lines[0][:, None] * self._shape[1] + lines[1])[needed]
 
-    def match(self, planes: np.ndarray, corners: np.ndarray) -> None:
+    def match(self, planes: np.ndarray, corners: np.ndarray, doubt: np.ndarray) -> None:
         """Make a group for the patch at each of `corners` (rising), by the mean of the channels."""
         guide = with_slack(planes.mean(axis=0) if len(planes) > 1 else planes)
         self.members = np.empty((len(corners), self.size), np.intp)
@@ -74,7 +74,13 @@ class Groups:
             members = self.members[groups]
             search = self._shape, self.patch, self._offsets, self._plan.radius, NEARNESS
             matching.match(
-                guide, *search, corners[groups], members, np.empty(runs, np.intp), aligned(runs * LANES)
+                guide,
+                doubt,
+                *search,
+                corners[groups],
+                members,
+                np.empty(runs, np.intp),
+                aligned(runs * LANES),
             )
             origin = int(members.min())
             length = int(members.max() + self._offsets[-1]) + 1 - origin

@@ -14,6 +14,7 @@ MOST_DISTANCE = 1e17
 @kernel
 def match(
     guide: np.ndarray,
+    doubt: np.ndarray,
     shape: tuple[int, int],
     patch: tuple[int, int],
     offsets: np.ndarray,
@@ -55,9 +56,8 @@ def match(
             cost = splat(nearness * (top + row - y) ** 2)
             for block in range(across):
                 at = (row * across + block) * LANES
-                store(
-                    distances, at, add(add(load(distances, at), cost), load(distances, side + block * LANES))
-                )
+                extra = add(load(distances, side + block * LANES), load(doubt, starts[row * across + block]))
+                store(distances, at, add(add(load(distances, at), cost), extra))
         distances[(y - top) * across * LANES + x - left] = FAR
         members[group, 0] = corner
         _select(distances, starts, count, members[group])

@@ -35,6 +35,21 @@ def refine(
         return start
     admm = Admm(field.data, field.known, start, exact=not field.noise)
     previous = start
+    from scipy import ndimage
+
+    from rmln_cli.solvers.patches.simd import with_slack
+
+    doubt = (
+        with_slack(
+            ndimage.uniform_filter(
+                (~field.known[0]).astype(np.float32), plan.patch, origin=-(plan.patch // 2)
+            )
+            * plan.patch**2
+            * plan.doubt
+        )
+        if plan.doubt
+        else with_slack(0 * start[0])
+    )
     for number, tau in enumerate(np.geomspace(plan.tau0, plan.tau, plan.rounds)):
         change = admm.x - previous
         previous = admm.x.copy()
@@ -46,7 +61,7 @@ def refine(
             int(number * drift % 1 * plan.stride) - first
             for drift, first in zip(DRIFT, field.origin, strict=True)
         )
-        groups.match(admm.x, groups.grid(field.needed, (down, right)))
+        groups.match(admm.x, groups.grid(field.needed, (down, right)), doubt)
         groups.learn(admm.x, tau)
         for _ in range(plan.steps):
             admm.step(groups.shrink, (field.noise or 1) ** 2 / tau**2)

@@ -36,10 +36,11 @@ class Plan:
     tau: float
     momentum: float = 0.5
     p: float = 2.0
+    doubt: float = 0.0
 
     def under(self, params: PatchParams) -> "Plan":
         """This plan with whatever the user has set."""
-        given = {item.name: getattr(params, item.name) for item in fields(self)}
+        given = {item.name: getattr(params, item.name, None) for item in fields(self)}
         return replace(self, **{name: value for name, value in given.items() if value is not None})
 
 
@@ -63,9 +64,14 @@ PLANS = {
             Plan(10, 8, 80, 15, 12, 5, 70, 10),
         ],
     },
+    "holes": {
+        "fast": [Plan(8, 6, 24, 8, 3, 6, 100, 40, doubt=150)],
+        "default": [Plan(10, 6, 32, 8, 4, 6, 100, 40, doubt=150)],
+        "best": [Plan(10, 5, 32, 8, 5, 6, 100, 40, doubt=150), Plan(14, 6, 48, 11, 5, 6, 100, 40, doubt=150)],
+    },
     "strokes": {
         "fast": [Plan(8, 8, 40, 15, 4, 6, 60, 12)],
-        "default": [Plan(10, 8, 48, 20, 8, 6, 60, 8)],
+        "default": [Plan(8, 7, 32, 19, 7, 5, 70, 10)],
         "best": [Plan(8, 6, 48, 23, 12, 6, 60, 8), Plan(12, 8, 64, 23, 12, 6, 60, 8)],
     },
 }

@@ -1,0 +1,56 @@
+"""Wide holes: a least-error fill for the broad shapes, and copied patches for the texture."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from rmln_cli.solvers.patches import exemplar, shape
+from rmln_cli.solvers.patches.holes import Piece, cut_pieces
+from rmln_cli.solvers.patches.rounds import Field
+from rmln_cli.solvers.patches.settings import PLANS
+from rmln_cli.solvers.problem import Problem, Run, Tile
+from rmln_cli.solvers.scale import Scale
+from rmln_cli.workers import Crew, part
+
+
+@dataclass(frozen=True)
+class _Job:
+    problem: Problem
+    tile: Tile
+    piece: Piece
+
+
+def fill(problem: Problem, wide: np.ndarray, scale: Scale, texture: float, run: Run) -> None:
+    """Write the `wide` pixels into `problem.image`, and clear them in `problem.unknown`."""
+    pieces = list(cut_pieces(wide, problem.unknown))
+    solve, done = partial(_solve, scale, texture, run.quality, run.seed), 0
+    for turn in range(4):
+        these = [piece for piece in pieces if piece.turn == turn]
+        tiles = [problem.tile(piece.box, 32 + 2 * piece.depth) for piece in these]
+        jobs = [
+            _Job(problem.crop(tile.window), tile, piece) for tile, piece in zip(tiles, these, strict=True)
+        ]
+        progress = part(run.progress, done / len(pieces), (done + len(jobs)) / len(pieces))
+        for job, values in run.pool.run(solve, jobs, progress):
+            np.copyto(problem.image[job.piece.box], values, where=_written(problem, job.piece))
+        # Only now, so that no job sees what another one of its turn has filled.
+        for piece in these:
+            problem.unknown[piece.box] &= ~_written(problem, piece)
+        done += len(jobs)
+
+
+def _written(problem: Problem, piece: Piece) -> np.ndarray:
+    return problem.wanted[piece.box] & piece.pixels[..., None]
+
+
+def _solve(scale: Scale, texture: float, quality: str, seed: int, job: _Job, crew: Crew) -> np.ndarray:
+    needed = np.zeros(job.problem.shape, bool)
+    needed[job.tile.inner] = job.piece.pixels
+    field = Field(scale.encode(job.problem), job.problem.known_planes(), needed)
+    planes = shape.estimate(field, PLANS["holes"][quality], crew)
+    if texture:
+        crew.report(0.5)
+        rng = np.random.default_rng([seed, *(side.start for side in job.piece.box)])
+        planes += np.float32(texture) * (exemplar.add_texture(field, planes, rng, crew) - planes)
+    return scale.decode(planes[(slice(None), *job.tile.inner)])
