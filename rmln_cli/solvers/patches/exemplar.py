@@ -16,10 +16,10 @@ from rmln_cli.solvers.problem import bounding_box
 from rmln_cli.workers import Crew
 
 # The weight of the two grain planes against three colour planes.
-GRAIN = 5.0
+GRAIN = 4.0
 # The pyramid ends at this depth of the hole, or where the sources grow few.
-SHALLOW = 9
-FEWEST_SOURCES = 64
+SHALLOW = 14
+FEWEST_SOURCES = 1000
 # What is broader than this share of the hole's depth stays as the least-error fill has it.
 BROAD = 0.25
 SWEEPS = 3
@@ -51,15 +51,18 @@ def add_texture(field: Field, smooth: np.ndarray, rng: np.random.Generator, crew
 
 
 def _grain(planes: np.ndarray, known: np.ndarray) -> np.ndarray:
-    """The local mean of the absolute gradient, down and across, carried into the holes."""
+    """The local size of the gradient, down and across, carried into the holes.
+
+    It is a mean of square roots, so that a lone edge does not pass for a rough surface.
+    """
     grey, features = planes.mean(axis=0), []
     for axis in (0, 1):
         pairs = (known & np.roll(known, -1, axis)).astype(np.float32)
-        slope = np.abs(np.diff(grey, axis=axis, append=np.float32(0))) * pairs
+        slope = np.sqrt(np.abs(np.diff(grey, axis=axis, append=np.float32(0)))) * pairs
         slope.swapaxes(0, axis)[-1] = pairs.swapaxes(0, axis)[-1] = 0
         features.append(ndimage.uniform_filter(slope, 5) / ndimage.uniform_filter(pairs, 5).clip(0.02))
     gain = np.float32(GRAIN * np.sqrt(len(planes) / 3))
-    return smooth_fill(np.stack(features) * gain, known, tension=100)
+    return smooth_fill(np.stack(features) ** 2 * gain, known, tension=100)
 
 
 def _touching(mask: np.ndarray) -> np.ndarray:

@@ -11,7 +11,7 @@ from rmln_cli.solvers.problem import Problem, Tile, Window, bounding_box, split
 
 # A hole is wide where a square of this side fits into it. Among dense specks the square is larger, so
 # that chance alone empties one with a probability below CHANCE.
-NARROWEST, WIDEST, CHANCE = 13, 65, 1e-9
+NARROWEST, WIDEST, CHANCE = 11, 65, 1e-9
 # The corners and tips that the square does not reach belong to the hole up to this distance.
 FRINGE = 3
 CELL = 8

@@ -38,6 +38,12 @@ class Plan:
     p: float = 2.0
     doubt: float = 0.0
 
+    def softened(self, roughness: float) -> "Plan":
+        """This plan for data that is smoother than a sharp photograph by the factor `roughness`."""
+        return replace(
+            self, tau0=self.tau0 * roughness, tau=self.tau * roughness, doubt=self.doubt * roughness**2
+        )
+
     def under(self, params: PatchParams) -> "Plan":
         """This plan with whatever the user has set."""
         given = {item.name: getattr(params, item.name, None) for item in fields(self)}

@@ -5,7 +5,7 @@ from scipy import ndimage
 
 from rmln_cli.solvers.patches.rounds import Field, refine
 from rmln_cli.solvers.patches.settings import Plan
-from rmln_cli.solvers.patches.smooth import double, halve, smooth_fill
+from rmln_cli.solvers.patches.smooth import double, first_guess, halve, roughness, smooth_fill
 from rmln_cli.solvers.problem import Tile, bounding_box
 from rmln_cli.workers import Crew
 
@@ -37,11 +37,13 @@ def estimate(field: Field, plans: list[Plan], crew: Crew) -> np.ndarray:
         # Carry the mismatch along the rim inwards, so that the coarse fill meets the known pixels.
         start = start + smooth_fill((field.data - start) * field.known, field.known)
     else:
-        start = smooth_fill(field.data, field.known)
+        start = first_guess(field.data, field.known)[0]
     needed = field.needed & (depth <= RIM)
     if box := bounding_box(needed[..., None]):
         window = Tile.around(box, max(plan.patch + plan.radius for plan in plans), needed.shape).window
         planes = (slice(None), *window)
         near = Field(field.data[planes].copy(), field.known[planes].copy(), needed[window])
-        start[planes] = np.mean([refine(near, start[planes].copy(), plan, crew) for plan in plans], axis=0)
+        rough = roughness(start[planes], near.known)
+        fills = [refine(near, start[planes].copy(), plan.softened(rough), crew) for plan in plans]
+        start[planes] = np.mean(fills, axis=0)
     return np.where(field.known, field.data, start)

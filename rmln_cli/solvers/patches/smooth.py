@@ -5,6 +5,10 @@ import numpy as np
 from rmln_cli.solvers.patches.jit import helper, kernel
 
 TENSION = 0.3
+PHOTO = 25.0
+SMOOTH = 0.4
+STEPS = 80
+LEAST = 0.001
 
 
 def smooth_fill(
@@ -13,6 +17,30 @@ def smooth_fill(
     """Solve (Δ² - tension Δ) x = 0 at the unknown values of (C, H, W) `planes`, from coarse to fine."""
     known = np.broadcast_to(known, planes.shape)
     return np.stack([_fill(*pair, steps, tension) for pair in zip(planes, known, strict=True)])
+
+
+def first_guess(planes: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, float]:
+    """A smooth fill that suits the data, and the data's roughness against a sharp photograph's (up to 1).
+
+    Tension keeps a fill from overshooting at edges, but spoils slopes: smooth data gets less of it.
+    """
+    guess = smooth_fill(planes, known)
+    rough = roughness(guess, known)
+    if rough < SMOOTH:
+        guess = smooth_fill(planes, known, STEPS, TENSION * rough**2)
+        rough = roughness(guess, known)
+    return guess, rough
+
+
+def roughness(planes: np.ndarray, known: np.ndarray) -> float:
+    """The root mean square of the Laplacian at the known pixels of every third row, over PHOTO, up to 1."""
+    centre, counted = planes[:, 1:-1:3, 1:-1], known[:, 1:-1:3, 1:-1]
+    if not counted.any():
+        return 1.0
+    bend = planes[:, :-2:3, 1:-1] + planes[:, 2::3, 1:-1] + planes[:, 1:-1:3, :-2] + planes[:, 1:-1:3, 2:]
+    bend -= 4 * centre
+    bend *= counted
+    return float(np.clip(np.sqrt(np.mean(bend**2) / counted.mean()) / PHOTO, LEAST, 1))
 
 
 def halve(array: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 
 from rmln_cli.solvers.patches.rounds import Field, refine
 from rmln_cli.solvers.patches.settings import PLANS, PatchParams, Plan
-from rmln_cli.solvers.patches.smooth import smooth_fill
+from rmln_cli.solvers.patches.smooth import first_guess
 from rmln_cli.solvers.problem import Problem, Run, Tile, bounding_box, split
 from rmln_cli.solvers.scale import Scale
 from rmln_cli.workers import Crew, part
@@ -35,8 +35,8 @@ def _solve(scale: Scale, params: PatchParams, quality: str, job: _Job, crew: Cre
     problem, (rows, columns) = job.problem, job.tile.window
     needed, noise = problem.wanted.any(axis=2), problem.noise / float(scale.step[0])
     field = Field(scale.encode(problem), problem.known_planes(), needed, noise, (rows.start, columns.start))
-    start = smooth_fill(field.data, field.known)
-    plans = [plan.under(params) for plan in choose_plans(field, quality)]
+    start, roughness = first_guess(field.data, field.known)
+    plans = [plan.softened(roughness).under(params) for plan in choose_plans(field, quality)]
     total = np.zeros_like(start)
     for number, plan in enumerate(plans):
         total += refine(
