@@ -101,7 +101,7 @@ def bounding_box(mask: np.ndarray, window: Window = WHOLE) -> Window | None:
     rows = np.flatnonzero(part.any(axis=(1, 2)))
     if not rows.size:
         return None
-    columns = np.flatnonzero(part.any(axis=0).any(axis=1))
+    columns = np.flatnonzero(np.asarray(part.any(axis=0)).any(axis=1))
     top, left = window[0].start, window[1].start
     return (
         slice(top + int(rows[0]), top + int(rows[-1]) + 1),

@@ -61,4 +61,8 @@ def complete(matrix: Matrix, params: RmlnParams, report: Progress) -> np.ndarray
 
 
 def _choose_lambda(matrix: Matrix) -> float:
-    return PHOTO_LAMBDA * min(1.0, matrix.data.size / PHOTO_PIXELS)
+    lam = PHOTO_LAMBDA * min(1.0, matrix.data.size / PHOTO_PIXELS)
+    if not matrix.noise:
+        return lam
+    # The squared singular values of noise grow with its variance and with the matrix's side.
+    return float(2 * (1 - matrix.known.mean()) * lam + 2 * matrix.noise**2 * np.sqrt(matrix.data.size))

@@ -24,7 +24,7 @@ class Scale:
 
     def encode(self, problem: Problem, dtype: type = np.float32) -> np.ndarray:
         """The working values as (C, H, W), with zero for the unknown ones."""
-        planes = np.zeros((problem.image.shape[2], *problem.shape), dtype)
+        planes: np.ndarray = np.zeros((problem.image.shape[2], *problem.shape), dtype)
         for index, plane in enumerate(planes):
             one = problem.channel(index)
             values = np.where(one.unknown[..., 0], self.offset[index], one.image[..., 0])

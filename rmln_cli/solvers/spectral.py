@@ -35,7 +35,7 @@ class SpectralStep:
         if not complete:
             s, vectors = _refine(gram, self.vectors[:, :tracked])
             shrunk = rule(s)
-            complete = shrunk[-SPARE_DIRECTIONS // 2 :].any()
+            complete = bool(shrunk[-SPARE_DIRECTIONS // 2 :].any())
         if complete:
             s, vectors = gram_spectrum(gram)
             shrunk = rule(s)

@@ -30,7 +30,7 @@ BLEND = 2.0
 
 def add_texture(field: Field, smooth: np.ndarray, rng: np.random.Generator, crew: Crew) -> np.ndarray:
     """`smooth` with texture in the needed pixels; unchanged if no wholly known patch is in reach."""
-    known = field.known.all(axis=0, keepdims=True)
+    known = np.asarray(field.known.all(axis=0, keepdims=True))
     if not _sources(known[0]).any():
         return smooth
     guide = np.concatenate([smooth, _grain(smooth, known[0])])

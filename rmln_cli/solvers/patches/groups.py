@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from rmln_cli.solvers.patches import filters, matching
-from rmln_cli.solvers.patches.settings import Plan
+from rmln_cli.solvers.patches.plans import Plan
 from rmln_cli.solvers.patches.simd import LANES, aligned, padded, with_slack
 from rmln_cli.solvers.penalty import LogPenalty
 from rmln_cli.solvers.spectral import gram_spectrum
@@ -31,7 +32,7 @@ class _Band:
 class Groups:
     """Call `match`, then `learn`; `shrink` then filters any picture with those groups and filters."""
 
-    def __init__(self, shape: tuple[int, ...], plan: Plan, crew: Crew) -> None:
+    def __init__(self, shape: tuple[int, ...], known: np.ndarray, plan: Plan, crew: Crew) -> None:
         self._channels, height, width = shape
         self._shape = height, width
         self._plan = plan
@@ -47,6 +48,13 @@ class Groups:
         self.members = np.empty((0, self.size), np.intp)
         self._filters = aligned(0, -(-len(self._offsets) // 4) * 4 * self._wide)
         self._ladder = np.arange(max(self._channels * self.size, self._wide)) * self._wide
+        self._doubt = np.zeros(height * width + LANES, np.float32)
+        if plan.doubt:
+            corner = [-(side // 2) for side in self.patch]
+            share = ndimage.uniform_filter(
+                1 - known.mean(axis=0, dtype=np.float32), self.patch, origin=corner
+            )
+            self._doubt[:-LANES] = share.ravel() * (plan.doubt * len(self._offsets))
         self._bands: list[_Band] = []
         self._share = np.empty(0, np.float32)
 
@@ -60,7 +68,7 @@ class Groups:
             lines.append(line)
         return (lines[0][:, None] * self._shape[1] + lines[1])[needed]
 
-    def match(self, planes: np.ndarray, corners: np.ndarray, doubt: np.ndarray) -> None:
+    def match(self, planes: np.ndarray, corners: np.ndarray) -> None:
         """Make a group for the patch at each of `corners` (rising), by the mean of the channels."""
         guide = with_slack(planes.mean(axis=0) if len(planes) > 1 else planes)
         self.members = np.empty((len(corners), self.size), np.intp)
@@ -75,7 +83,7 @@ class Groups:
             search = self._shape, self.patch, self._offsets, self._plan.radius, NEARNESS
             matching.match(
                 guide,
-                doubt,
+                self._doubt,
                 *search,
                 corners[groups],
                 members,

@@ -27,9 +27,9 @@ def match(
 ) -> None:
     """Fill each row of `members` with the patch at `corners` and its nearest, in raster order.
 
-    The distance is the sum of squared differences, plus `nearness` times the squared displacement. The
-    search window is 2 radius + 1 patches a side, and slides inwards at the borders. `starts` and
-    `distances` are scratch space.
+    The distance is the sum of squared differences, plus `nearness` times the squared displacement, plus
+    `doubt` at the other patch's corner. The search window is 2 radius + 1 patches a side, and slides inwards
+    at the borders. `starts` and `distances` are scratch space.
     """
     width = shape[1]
     last_y, last_x = shape[0] - patch[0], width - patch[1]

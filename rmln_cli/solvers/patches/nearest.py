@@ -63,7 +63,9 @@ def improve(
 
 
 @helper
-def _distance(planes: np.ndarray, trust: np.ndarray, width: int, one: int, other: int, limit: float) -> float:
+def _distance(
+    planes: np.ndarray, trust: np.ndarray, width: int, one: int, other: int, limit: np.float32
+) -> np.float32:
     """The squared differences, weighted by `trust` at `one`. It gives up early beyond `limit`."""
     result = np.float32(0)
     for plane in range(len(planes)):

@@ -6,7 +6,7 @@ import numpy as np
 
 from rmln_cli.solvers.admm import Admm
 from rmln_cli.solvers.patches.groups import Groups
-from rmln_cli.solvers.patches.settings import Plan
+from rmln_cli.solvers.patches.plans import Plan
 from rmln_cli.workers import Crew, Progress
 
 # The grid moves by these shares of its stride each round. They are irrational, to spread its positions.
@@ -30,26 +30,11 @@ def refine(
     field: Field, start: np.ndarray, plan: Plan, crew: Crew, report: Progress | None = None
 ) -> np.ndarray:
     """Improve on the estimate `start`. A picture too small to hold a group keeps it."""
-    groups = Groups(field.data.shape, plan, crew)
+    groups = Groups(field.data.shape, field.known, plan, crew)
     if not groups.size or not field.needed.any():
         return start
     admm = Admm(field.data, field.known, start, exact=not field.noise)
     previous = start
-    from scipy import ndimage
-
-    from rmln_cli.solvers.patches.simd import with_slack
-
-    doubt = (
-        with_slack(
-            ndimage.uniform_filter(
-                (~field.known[0]).astype(np.float32), plan.patch, origin=-(plan.patch // 2)
-            )
-            * plan.patch**2
-            * plan.doubt
-        )
-        if plan.doubt
-        else with_slack(0 * start[0])
-    )
     for number, tau in enumerate(np.geomspace(plan.tau0, plan.tau, plan.rounds)):
         change = admm.x - previous
         previous = admm.x.copy()
@@ -61,7 +46,7 @@ def refine(
             int(number * drift % 1 * plan.stride) - first
             for drift, first in zip(DRIFT, field.origin, strict=True)
         )
-        groups.match(admm.x, groups.grid(field.needed, (down, right)), doubt)
+        groups.match(admm.x, groups.grid(field.needed, (down, right)))
         groups.learn(admm.x, tau)
         for _ in range(plan.steps):
             admm.step(groups.shrink, (field.noise or 1) ** 2 / tau**2)

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import ndimage
 
+from rmln_cli.solvers.patches.plans import Plan
 from rmln_cli.solvers.patches.rounds import Field, refine
-from rmln_cli.solvers.patches.settings import Plan
 from rmln_cli.solvers.patches.smooth import double, first_guess, halve, roughness, smooth_fill
 from rmln_cli.solvers.problem import Tile, bounding_box
 from rmln_cli.workers import Crew

@@ -5,10 +5,10 @@ import numpy as np
 from rmln_cli.solvers.patches.jit import helper, kernel
 
 TENSION = 0.3
-PHOTO = 25.0
-SMOOTH = 0.4
-STEPS = 80
-LEAST = 0.001
+# The root mean square of a sharp photograph's Laplacian, and the least share of it that is assumed.
+PHOTO, LEAST = 25.0, 0.001
+# Data under this roughness is filled again, with less tension and to more digits.
+SMOOTH, SMOOTH_STEPS = 0.4, 80
 
 
 def smooth_fill(
@@ -27,7 +27,7 @@ def first_guess(planes: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, floa
     guess = smooth_fill(planes, known)
     rough = roughness(guess, known)
     if rough < SMOOTH:
-        guess = smooth_fill(planes, known, STEPS, TENSION * rough**2)
+        guess = smooth_fill(planes, known, SMOOTH_STEPS, TENSION * rough**2)
         rough = roughness(guess, known)
     return guess, rough
 

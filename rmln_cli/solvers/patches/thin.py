@@ -5,8 +5,9 @@ from functools import partial
 
 import numpy as np
 
+from rmln_cli.solvers.patches.plans import for_damage
 from rmln_cli.solvers.patches.rounds import Field, refine
-from rmln_cli.solvers.patches.settings import PLANS, PatchParams, Plan
+from rmln_cli.solvers.patches.settings import PatchParams
 from rmln_cli.solvers.patches.smooth import first_guess
 from rmln_cli.solvers.problem import Problem, Run, Tile, bounding_box, split
 from rmln_cli.solvers.scale import Scale
@@ -33,23 +34,16 @@ def fill(problem: Problem, scale: Scale, params: PatchParams, run: Run, result: 
 
 def _solve(scale: Scale, params: PatchParams, quality: str, job: _Job, crew: Crew) -> np.ndarray:
     problem, (rows, columns) = job.problem, job.tile.window
-    needed, noise = problem.wanted.any(axis=2), problem.noise / float(scale.step[0])
+    needed, noise = np.asarray(problem.wanted.any(axis=2)), problem.noise / float(scale.step[0])
     field = Field(scale.encode(problem), problem.known_planes(), needed, noise, (rows.start, columns.start))
     start, roughness = first_guess(field.data, field.known)
-    plans = [plan.softened(roughness).under(params) for plan in choose_plans(field, quality)]
+    plans = [
+        plan.softened(roughness).for_noise(noise).under(params)
+        for plan in for_damage(problem.unknown.transpose(2, 0, 1) & needed)[quality]
+    ]
     total = np.zeros_like(start)
     for number, plan in enumerate(plans):
         total += refine(
             field, start, plan, crew, part(crew.report, number / len(plans), (number + 1) / len(plans))
         )
     return scale.decode(total[(slice(None), *job.tile.inner)] / len(plans))
-
-
-def choose_plans(field: Field, quality: str) -> list[Plan]:
-    missing = ~field.known & field.needed
-    share = missing.mean()
-    pairs = np.count_nonzero(missing[:, 1:] & missing[:, :-1]) + np.count_nonzero(
-        missing[..., 1:] & missing[..., :-1]
-    )
-    beside = pairs / max(2 * np.count_nonzero(missing), 1)
-    return PLANS["strokes" if beside > share + 0.25 else "heavy" if share > 0.6 else "light"][quality]

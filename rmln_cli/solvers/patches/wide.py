@@ -7,8 +7,8 @@ import numpy as np
 
 from rmln_cli.solvers.patches import exemplar, shape
 from rmln_cli.solvers.patches.holes import Piece, cut_pieces
+from rmln_cli.solvers.patches.plans import HOLES
 from rmln_cli.solvers.patches.rounds import Field
-from rmln_cli.solvers.patches.settings import PLANS
 from rmln_cli.solvers.problem import Problem, Run, Tile
 from rmln_cli.solvers.scale import Scale
 from rmln_cli.workers import Crew, part
@@ -48,7 +48,7 @@ def _solve(scale: Scale, texture: float, quality: str, seed: int, job: _Job, cre
     needed = np.zeros(job.problem.shape, bool)
     needed[job.tile.inner] = job.piece.pixels
     field = Field(scale.encode(job.problem), job.problem.known_planes(), needed)
-    planes = shape.estimate(field, PLANS["holes"][quality], crew)
+    planes = shape.estimate(field, HOLES[quality], crew)
     if texture:
         crew.report(0.5)
         rng = np.random.default_rng([seed, *(side.start for side in job.piece.box)])

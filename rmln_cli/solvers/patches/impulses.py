@@ -1,0 +1,84 @@
+"""Find wrong values at unknown places, as the sparse part of a low-rank-plus-sparse model.
+
+The two parts are estimated in turn: patch groups give the picture from the values that are not suspect,
+and sparse.py picks the suspects from the errors. A group's filter would keep an impulse that it had seen,
+so each pass also hides a quarter of the pixels, and only hidden values have their errors measured.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy import ndimage
+
+from rmln_cli.solvers.patches import sparse
+from rmln_cli.solvers.patches.plans import IMPULSES
+from rmln_cli.solvers.patches.rounds import Field, refine
+from rmln_cli.solvers.patches.smooth import smooth_fill
+from rmln_cli.solvers.patches.thin import MARGIN, TILE_SIDE
+from rmln_cli.solvers.problem import Problem, Run, Tile, split
+from rmln_cli.solvers.scale import FULL, Scale, known_range, known_sample
+from rmln_cli.workers import Crew
+
+# The pixel of each 2x2 block that is hidden in each pass.
+PASSES = ((0, 0), (1, 1), (0, 1), (1, 0)) * 2
+# The picture is estimated as if under this noise, which absorbs the impulses that are still trusted.
+NOISE = 8.0
+FIRST_ERROR = 20.0
+
+
+@dataclass(frozen=True)
+class _Job:
+    problem: Problem
+    tile: Tile
+
+
+def find(problem: Problem, run: Run) -> np.ndarray:
+    """True at each wrong value, as (H, W, C)."""
+    found = np.zeros(problem.image.shape, bool)
+    tiles = [Tile.around(core, MARGIN, problem.shape) for core in split(problem.shape, TILE_SIDE)]
+    jobs = [_Job(problem.crop(tile.window), tile) for tile in tiles if not problem.unknown[tile.core].all()]
+    for job, marks in run.pool.run(partial(_solve, _scale(problem)), jobs, run.progress):
+        found[job.tile.core] = marks
+    return found
+
+
+def _scale(problem: Problem) -> Scale:
+    """As `picture_scale`, from running medians, since impulses may lie far outside the picture's range."""
+    low, high = known_range(problem)
+    offset, step = np.zeros((2, len(low)))
+    for index in range(len(low)):
+        sample = known_sample(problem, index)
+        sample = ndimage.median_filter(sample[(sample > low[index]) & (sample < high[index])], 15)
+        ends = np.quantile(sample, (0.005, 0.995), method="nearest") if sample.size else (0, 0)
+        least, most = ends if ends[0] < ends[1] else (float(low[index]), float(high[index]))
+        offset[index], step[index] = least, most / (0.8 * FULL) - least / (0.8 * FULL)
+    return Scale(offset, np.where(step > 0, step, 1.0), low, high)
+
+
+def _solve(scale: Scale, job: _Job, crew: Crew) -> np.ndarray:
+    values = scale.encode(job.problem)
+    known = np.broadcast_to(job.problem.known_planes(), values.shape)
+    ends = ((job.problem.image == end).transpose(2, 0, 1) for end in (scale.low, scale.high))
+    channels = list(map(sparse.Channel.of, values, known, *ends))
+    suspect = np.stack([sparse.scattered_ends(channel) for channel in channels])
+    picture = ndimage.median_filter(smooth_fill(values, known & ~suspect), (1, 3, 3))
+    errors = values - picture
+    suspect |= known & (np.abs(errors) > FIRST_ERROR)
+
+    def judge(index: int) -> None:
+        suspect[index] = sparse.judge(channels[index], errors[index], picture[index], suspect[index])
+
+    crew.share(judge, len(channels))
+    for number, (down, across) in enumerate(PASSES):
+        crew.report(number / len(PASSES))
+        trusted = known & ~suspect
+        trusted[:, down::2, across::2] = False
+        # The suspects start from their last estimate, which had not seen them either.
+        start = smooth_fill(np.where(suspect, picture, values), trusted | suspect, steps=10)
+        picture = refine(
+            Field(values * trusted, trusted, np.any(known, axis=0), NOISE), start, IMPULSES, crew
+        )
+        np.copyto(errors, values - picture, where=~trusted)
+        crew.share(judge, len(channels))
+    return suspect[(slice(None), *job.tile.inner)].transpose(1, 2, 0)
