@@ -15,7 +15,7 @@ from rmln_cli.workers import Crew
 # Groups are worked on in bands that sum into buffers of their own. The bands depend on the picture
 # alone, so the order of the additions, and with it the result, is the same for any number of threads.
 MOST_BANDS = 16
-BAND_GROUPS = 200
+BAND_GROUPS = 150
 # The cost of a squared pixel of displacement. It settles ties in flat areas for the nearest patches.
 NEARNESS = 0.01
 
@@ -72,8 +72,9 @@ class Groups:
         """Make a group for the patch at each of `corners` (rising), by the mean of the channels."""
         guide = with_slack(planes.mean(axis=0) if len(planes) > 1 else planes)
         self.members = np.empty((len(corners), self.size), np.intp)
-        count = min(MOST_BANDS, 2 * -(-len(corners) // (2 * BAND_GROUPS)))
-        cuts = np.linspace(0, len(corners), min(count, len(corners)) + 1).astype(int)
+        count = min(MOST_BANDS, -(-len(corners) // BAND_GROUPS))
+        # The bands grow smaller, so that no thread waits long for the last one.
+        cuts = np.unique(np.rint((1 - np.linspace(1, 0, count + 1) ** 2) * len(corners)).astype(int))
         runs = (self._window[0] + 1) * padded(self._window[1]) // LANES + 4
         bands = {}
 

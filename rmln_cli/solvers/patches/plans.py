@@ -48,7 +48,7 @@ Plans = dict[str, list[Plan]]
 
 LIGHT: Plans = {
     "fast": [Plan(6, 6, 24, 7, 4, 3, 40, 12)],
-    "default": [Plan(6, 6, 40, 15, 8, 4, 35, 5)],
+    "default": [Plan(6, 6, 32, 15, 8, 3, 40, 5)],
     "best": [
         Plan(5, 5, 32, 15, 12, 4, 40, 5),
         Plan(7, 6, 48, 15, 12, 4, 40, 5),

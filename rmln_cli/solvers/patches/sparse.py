@@ -69,7 +69,8 @@ def judge(channel: Channel, errors: np.ndarray, picture: np.ndarray, suspect: np
     for _ in range(2):
         logs = np.log(weigh(densities)[1]) * known
         around = NEIGHBOURHOOD**2 * ndimage.uniform_filter(logs, (1, NEIGHBOURHOOD, NEIGHBOURHOOD)) - logs
-        belief = np.exp(INDEPENDENCE * (around - around.max(axis=0)))
+        # Clipped neighbours fit any spread, so small ones are preferred.
+        belief = np.exp(INDEPENDENCE * (around - around.max(axis=0))) / SPREADS**2
         belief /= belief.sum(axis=0)
         density = (belief * densities).sum(axis=0)
         # The rates are read mostly from flat places, where impulses cannot be mistaken.

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from rmln_cli.solvers.patches import exemplar, shape
+from rmln_cli.solvers.patches import exemplar, repeats, shape
 from rmln_cli.solvers.patches.holes import Piece, cut_pieces
 from rmln_cli.solvers.patches.plans import HOLES
 from rmln_cli.solvers.patches.rounds import Field
@@ -27,7 +27,7 @@ def fill(problem: Problem, wide: np.ndarray, scale: Scale, texture: float, run: 
     solve, done = partial(_solve, scale, texture, run.quality, run.seed), 0
     for turn in range(4):
         these = [piece for piece in pieces if piece.turn == turn]
-        tiles = [problem.tile(piece.box, 32 + 2 * piece.depth) for piece in these]
+        tiles = [problem.tile(piece.box, 32 + min(2 * piece.depth, 512)) for piece in these]
         jobs = [
             _Job(problem.crop(tile.window), tile, piece) for tile, piece in zip(tiles, these, strict=True)
         ]
@@ -48,7 +48,7 @@ def _solve(scale: Scale, texture: float, quality: str, seed: int, job: _Job, cre
     needed = np.zeros(job.problem.shape, bool)
     needed[job.tile.inner] = job.piece.pixels
     field = Field(scale.encode(job.problem), job.problem.known_planes(), needed)
-    planes = shape.estimate(field, HOLES[quality], crew)
+    planes = repeats.blend(field, shape.estimate(field, HOLES[quality], crew))
     if texture:
         crew.report(0.5)
         rng = np.random.default_rng([seed, *(side.start for side in job.piece.box)])

@@ -1,0 +1,142 @@
+"""The compiled kernels against short NumPy versions."""
+
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import ndimage
+
+import rmln_cli
+from rmln_cli.solvers.patches import nearest
+from rmln_cli.solvers.patches.groups import NEARNESS, Groups
+from rmln_cli.solvers.patches.plans import Plan
+from rmln_cli.solvers.patches.smooth import smooth_fill
+from rmln_cli.workers import Crew
+
+
+@st.composite
+def matched(draw, p=2.0):
+    """Random planes, and groups that have been matched on them."""
+    shape = draw(st.integers(1, 3)), draw(st.integers(12, 30)), draw(st.integers(12, 30))
+    planes = np.random.default_rng(draw(st.integers(0, 99))).uniform(0, 255, shape).astype(np.float32)
+    plan = Plan(
+        draw(st.integers(2, 12)), 5, draw(st.sampled_from([8, 24, 40])), draw(st.integers(2, 9)), 1, 1, 1, 1
+    )
+    groups = Groups(shape, np.ones(shape, bool), replace(plan, p=p), Crew())
+    groups.match(planes, groups.grid(np.ones(shape[1:], bool), (1, 2)))
+    return planes, plan, groups
+
+
+def shrink_in_numpy(planes, other, groups, removed):
+    """Filter `other`. `removed` maps a singular value of a group of `planes` to the share that it loses."""
+    channels, _, width = planes.shape
+    offsets = (np.arange(groups.patch[0])[:, None] * width + np.arange(groups.patch[1])).ravel()
+    sums, cover = np.zeros((channels, planes[0].size)), np.zeros(planes[0].size)
+    for members in groups.members:
+        pixels = members[:, None] + offsets
+        model, data = (array.reshape(channels, -1)[:, pixels].astype(float) for array in (planes, other))
+        rows = (model - model.mean(axis=1, keepdims=True)).reshape(-1, len(offsets))
+        squares, vectors = np.linalg.eigh(rows.T @ rows / len(rows))
+        matrix = vectors * removed(np.sqrt(squares.clip(1e-12))) @ vectors.T
+        np.add.at(sums, (slice(None), pixels), (data - data.mean(axis=1, keepdims=True)) @ matrix)
+        np.add.at(cover, pixels, 1)
+    return other - (sums / cover).reshape(planes.shape)
+
+
+@given(matched())
+def test_groups_hold_the_nearest_patches(case):
+    planes, plan, groups = case
+    patches = sliding_window_view(planes.mean(axis=0, dtype=float), groups.patch)
+    for members in groups.members:
+        ys, xs = np.divmod(members, planes.shape[2])
+        down, across = np.indices(patches.shape[:2]) - np.array([ys[0], xs[0]])[:, None, None]
+        distances = ((patches - patches[ys[0], xs[0]]) ** 2).sum(axis=(2, 3)) + NEARNESS * (
+            down**2 + across**2
+        )
+        passed_over = np.maximum(abs(down), abs(across)) <= plan.radius
+        passed_over[ys, xs] = False
+        assert len(set(members)) == groups.size
+        assert distances[ys, xs].max() <= distances[passed_over].min(initial=np.inf) * 1.001
+
+
+@given(matched(), st.floats(10, 80))
+def test_the_shrinkage_is_the_mean_of_the_groups_filters(case, tau):
+    planes, _, groups = case
+    other = planes[:, ::-1].copy()
+    groups.learn(planes, tau)
+    expected = shrink_in_numpy(planes, other, groups, lambda s: tau**2 / (s**2 + tau**2))
+    assert np.abs(groups.shrink(other, 1) - expected).max() < 0.2
+
+
+@given(matched(p=0.8))
+def test_another_power_uses_the_papers_rule(case):
+    planes, _, groups = case
+    tau, p = 30, 0.8
+
+    def removed(s):
+        weight = (np.log(s**p + tau**p) / np.log(2 * tau**p)) ** (p - 1)
+        return np.minimum(tau**2 * weight * s ** (p - 1) / (s**p + tau**p) / s, 1)
+
+    groups.learn(planes, tau)
+    assert np.abs(groups.shrink(planes, 1) - shrink_in_numpy(planes, planes, groups, removed)).max() < 0.2
+
+
+def test_the_smooth_fill_solves_its_equation():
+    rng = np.random.default_rng(0)
+    known = rng.random((1, 31, 22)) < 0.5
+    planes = (rng.uniform(0, 255, known.shape) * known).astype(np.float32)
+    filled = smooth_fill(planes, known, steps=200, tension=0.3)[0].astype(float)
+    bent = ndimage.laplace(filled, mode="nearest")
+    assert np.array_equal(filled[known[0]], planes[known])
+    assert np.abs(ndimage.laplace(bent, mode="nearest") - 0.3 * bent)[~known[0]].max() < 0.01
+
+
+def test_patchmatch_finds_a_copied_region_and_the_vote_pastes_it():
+    rng = np.random.default_rng(0)
+    planes = ndimage.gaussian_filter(rng.normal(0, 99, (2, 24, 60)), (0, 2, 2)).astype(np.float32)
+    planes[:, :, 36:] = planes[:, :, :24]
+    corners = np.arange(24 * 60).reshape(24, 60)[:17]
+    sources, targets = corners[:, :25].ravel(), corners[:, 36:53].ravel()
+    usable, found = np.isin(np.arange(24 * 60), sources), np.full(24 * 60, -1)
+    found[targets] = sources[0]
+    flat, trust, costs = (
+        planes.reshape(2, -1),
+        np.ones((24, 60), np.float32),
+        np.ones(len(targets), np.float32),
+    )
+    for seed, step in enumerate((1, -1, 1, -1)):
+        nearest.improve(flat, trust, 60, usable, sources, targets, step, 16, seed, found, costs)
+    assert np.array_equal(found[targets], targets - 36) and not costs.any()
+    sums, weights = np.zeros((3, 24, 60), np.float32), rng.uniform(1, 2, len(targets)).astype(np.float32)
+    nearest.vote(flat, 60, targets, found, weights, np.ones((8, 8), np.float32), sums)
+    assert np.allclose(sums[:2, :, 36:] / sums[2, :, 36:], planes[:, :, :24], atol=1e-3)
+
+
+@pytest.mark.skipif(not hasattr(os, "getuid"), reason="the fallback folder needs POSIX owners")
+def test_kernels_are_cached_when_neither_the_install_nor_the_home_is_writable(tmp_path):
+    package = shutil.copytree(
+        Path(rmln_cli.__file__).parent, tmp_path / "rmln_cli", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    # A file in a folder's place stops even the superuser.
+    for blocked in (package / "solvers/patches/__pycache__", tmp_path / "home"):
+        blocked.touch()
+    home = str(tmp_path / "home")
+    env = os.environ | {"HOME": home, "XDG_CACHE_HOME": home, "TMPDIR": str(tmp_path), "NUMBA_CACHE_DIR": ""}
+    code = (
+        "import logging, rmln_cli; logging.basicConfig(level='INFO');"
+        "print(rmln_cli.inpaint([[1, 0, 3]], [[0, 1, 0]]), rmln_cli.__file__)"
+    )
+    first, second = (
+        subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=env, capture_output=True, text=True)
+        for _ in range(2)
+    )
+    assert first.stdout == second.stdout == f"[[1 2 3]] {package / '__init__.py'}\n"
+    assert "Compiling" in first.stderr and not second.stderr

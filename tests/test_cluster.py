@@ -1,0 +1,102 @@
+"""A real scheduler and two workers, each a process of its own on the loopback address."""
+
+import json
+import socket
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from rmln_cli import find_impulses, inpaint
+from rmln_cli.commands.app import run
+from rmln_cli.errors import ClusterError
+from rmln_cli.solvers.patches import thin
+from rmln_cli.workers import open_pool
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    """The scheduler's address and the workers' processes. They run in a folder that holds no picture."""
+    folder, processes = tmp_path_factory.mktemp("cluster"), []
+
+    def start(*words):
+        local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+        command = [sys.executable, "-m", "dask", *words, *local]
+        processes.append(subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL))
+
+    try:
+        start("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
+        note = folder / "scheduler.json"
+        for _ in range(600):
+            if note.exists() and note.read_text().rstrip().endswith("}"):
+                break
+            time.sleep(0.1)
+        address = json.loads(note.read_text())["address"]
+        for _ in range(2):
+            start("worker", address, "--nthreads", "1", "--no-nanny")
+        with distributed.Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=60)
+        yield address, processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+@pytest.mark.parametrize("method", ["rmln-patch", "rmln"])
+def test_results_equal_the_local_ones(method, cluster, cat, specks):
+    image = cat[:120, :150].astype(np.float32)
+    missing = specks(image, 0.3)
+    missing[40:70, 50:80] = True
+    with open_pool(scheduler=cluster[0]) as pool:
+        assert np.array_equal(
+            inpaint(image, missing, method=method, pool=pool), inpaint(image, missing, method=method)
+        )
+
+
+def test_impulses_equal_the_local_ones(cluster, camera, specks):
+    image = np.where(specks(camera, 0.05), 255, camera)[:80, :80]
+    with open_pool(scheduler=cluster[0]) as pool:
+        assert np.array_equal(find_impulses(image, pool=pool), find_impulses(image))
+
+
+def test_the_command_sends_a_folder(cluster, tmp_path, monkeypatch, cat):
+    monkeypatch.chdir(tmp_path)
+    for number in range(3):
+        Image.fromarray(cat[60 * number : 60 * number + 60, :80]).save(f"{number}.png")
+    assert run(["inpaint", ".", "--mr", "0.5", "-o", "far", "--scheduler", cluster[0]]) == 0
+    assert run(["inpaint", ".", "--mr", "0.5", "-o", "near"]) == 0
+    for number in range(3):
+        assert (tmp_path / f"far/{number}.png").read_bytes() == (tmp_path / f"near/{number}.png").read_bytes()
+
+
+def test_nothing_is_lost_with_a_worker(cluster, monkeypatch, camera, specks):
+    address, workers = cluster
+    monkeypatch.setattr(thin, "TILE_SIDE", 128)
+    missing, killed_at = specks(camera, 0.5), []
+
+    def kill_one(share):
+        if share > 0.1 and not killed_at:
+            killed_at.append(share)
+            workers[0].kill()
+
+    with open_pool(scheduler=address) as pool:
+        result = inpaint(camera, missing, pool=pool, progress=kill_one)
+    assert killed_at[0] < 0.7 and workers[0].wait() != 0
+    assert np.array_equal(result, inpaint(camera, missing))
+
+
+def test_an_unreachable_scheduler_is_a_clear_error():
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
+        with (
+            pytest.raises(ClusterError, match=f"cannot reach a scheduler at {address}"),
+            open_pool(scheduler=address),
+        ):
+            pass
