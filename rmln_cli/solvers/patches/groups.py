@@ -14,8 +14,8 @@ from rmln_cli.workers import Crew
 
 # Groups are worked on in bands that sum into buffers of their own. The bands depend on the picture
 # alone, so the order of the additions, and with it the result, is the same for any number of threads.
-MOST_BANDS = 16
-BAND_GROUPS = 150
+MOST_BANDS = 12
+BAND_GROUPS = 250
 # The cost of a squared pixel of displacement. It settles ties in flat areas for the nearest patches.
 NEARNESS = 0.01
 
@@ -27,6 +27,8 @@ class _Band:
     """The flat index of the first pixel that its patches cover."""
     length: int
     sums: np.ndarray
+    stack: np.ndarray
+    """Scratch space for one group's patches."""
 
 
 class Groups:
@@ -94,8 +96,10 @@ class Groups:
             origin = int(members.min())
             length = int(members.max() + self._offsets[-1]) + 1 - origin
             sums = np.zeros((self._channels, length + LANES), np.float32)
-            filters.count_cover(self._shape[1], self.patch, members, sums[0], origin, self._stack(1))
-            bands[number] = _Band(groups, origin, length, sums)
+            stack = aligned(self._channels * self.size * self._wide + LANES)
+            stack.fill(0)
+            filters.count_cover(self._shape[1], self.patch, members, sums[0], origin, stack)
+            bands[number] = _Band(groups, origin, length, sums, stack)
 
         self._crew.share(work, len(cuts) - 1)
         self._bands = [bands[number] for number in sorted(bands)]
@@ -111,7 +115,7 @@ class Groups:
         def work(number: int) -> None:
             band = self._bands[number]
             members, matrices = self._select(band)
-            stack, square = self._stack(self._channels), aligned(2 * self._wide**2)
+            stack, square = band.stack, aligned(2 * self._wide**2)
             square.fill(0)
             filters.build_filters(
                 source,
@@ -138,9 +142,7 @@ class Groups:
             band = self._bands[number]
             band.sums.fill(0)
             geometry = self._shape[1], self.patch, self._offsets
-            filters.apply_filters(
-                flat, *geometry, *self._select(band), band.sums, band.origin, self._stack(1)
-            )
+            filters.apply_filters(flat, *geometry, *self._select(band), band.sums, band.origin, band.stack)
 
         self._crew.share(work, len(self._bands))
         excess = self._add_bands(self._channels)
@@ -149,11 +151,6 @@ class Groups:
 
     def _select(self, band: _Band) -> tuple[np.ndarray, np.ndarray]:
         return self.members[band.groups], self._filters[band.groups]
-
-    def _stack(self, channels: int) -> np.ndarray:
-        stack = aligned(channels * self.size * self._wide + LANES)
-        stack.fill(0)
-        return stack
 
     def _add_bands(self, channels: int) -> np.ndarray:
         result = np.zeros((channels, self._shape[0] * self._shape[1]), np.float32)

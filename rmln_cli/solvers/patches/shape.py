@@ -37,7 +37,7 @@ def estimate(field: Field, plans: list[Plan], crew: Crew) -> np.ndarray:
         # Carry the mismatch along the rim inwards, so that the coarse fill meets the known pixels.
         start = start + smooth_fill((field.data - start) * field.known, field.known)
     else:
-        start = first_guess(field.data, field.known)[0]
+        start = first_guess(field.data, field.known, crew)[0]
     needed = field.needed & (depth <= RIM)
     if box := bounding_box(needed[..., None]):
         window = Tile.around(box, max(plan.patch + plan.radius for plan in plans), needed.shape).window

@@ -3,6 +3,7 @@
 import numpy as np
 
 from rmln_cli.solvers.patches.jit import helper, kernel
+from rmln_cli.workers import Crew
 
 TENSION = 0.3
 # The root mean square of a sharp photograph's Laplacian, and the least share of it that is assumed.
@@ -12,22 +13,27 @@ SMOOTH, SMOOTH_STEPS = 0.4, 80
 
 
 def smooth_fill(
-    planes: np.ndarray, known: np.ndarray, steps: int = 20, tension: float = TENSION
+    planes: np.ndarray, known: np.ndarray, steps: int = 20, tension: float = TENSION, crew: Crew | None = None
 ) -> np.ndarray:
     """Solve (Δ² - tension Δ) x = 0 at the unknown values of (C, H, W) `planes`, from coarse to fine."""
-    known = np.broadcast_to(known, planes.shape)
-    return np.stack([_fill(*pair, steps, tension) for pair in zip(planes, known, strict=True)])
+    known, result = np.broadcast_to(known, planes.shape), np.empty(planes.shape, np.float32)
+
+    def work(index: int) -> None:
+        result[index] = _fill(planes[index], known[index], steps, tension)
+
+    (crew or Crew()).share(work, len(planes))
+    return result
 
 
-def first_guess(planes: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, float]:
+def first_guess(planes: np.ndarray, known: np.ndarray, crew: Crew) -> tuple[np.ndarray, float]:
     """A smooth fill that suits the data, and the data's roughness against a sharp photograph's (up to 1).
 
     Tension keeps a fill from overshooting at edges, but spoils slopes: smooth data gets less of it.
     """
-    guess = smooth_fill(planes, known)
+    guess = smooth_fill(planes, known, 12, crew=crew)
     rough = roughness(guess, known)
     if rough < SMOOTH:
-        guess = smooth_fill(planes, known, SMOOTH_STEPS, TENSION * rough**2)
+        guess = smooth_fill(planes, known, SMOOTH_STEPS, TENSION * rough**2, crew)
         rough = roughness(guess, known)
     return guess, rough
 

@@ -36,7 +36,7 @@ def _solve(scale: Scale, params: PatchParams, quality: str, job: _Job, crew: Cre
     problem, (rows, columns) = job.problem, job.tile.window
     needed, noise = np.asarray(problem.wanted.any(axis=2)), problem.noise / float(scale.step[0])
     field = Field(scale.encode(problem), problem.known_planes(), needed, noise, (rows.start, columns.start))
-    start, roughness = first_guess(field.data, field.known)
+    start, roughness = first_guess(field.data, field.known, crew)
     plans = [
         plan.softened(roughness).for_noise(noise).under(params)
         for plan in for_damage(problem.unknown.transpose(2, 0, 1) & needed)[quality]

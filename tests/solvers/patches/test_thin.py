@@ -28,7 +28,8 @@ def test_scratches_are_restored_better_than_by_biharmonic(truth, psnr):
     assert psnr(inpaint(truth, missing), truth) > psnr(inpaint_biharmonic(truth, missing) * 255, truth) + 1
 
 
-def test_more_effort_gives_more_quality_and_the_papers_power_works(truth, specks, psnr):
+def test_more_effort_gives_more_quality_and_the_papers_power_works(cat, specks, psnr):
+    truth = cat[60:188, 100:228, 1]
     missing = specks(truth, 0.5)
     fast, default, best = (
         psnr(inpaint(truth, missing, quality=name), truth) for name in ("fast", "default", "best")

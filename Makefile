@@ -1,0 +1,39 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+# The pictures that `make bench` uses.
+FOLDER ?= sample_images
+
+.PHONY: demo test lint bench gallery
+
+demo: $(VENV)/has-rmln
+	$(BIN)/rmln inpaint sample_images/chelsea.png --mr 0.5 -o out/demo.png --sheet out/demo-sheet.png --force
+
+test: $(VENV)/has-test
+	$(BIN)/pytest -q
+
+lint: $(VENV)/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/has-dev
+	$(BIN)/python benchmarks/peers.py "$(FOLDER)"
+	$(BIN)/python benchmarks/holes.py "$(FOLDER)"
+	$(BIN)/python benchmarks/noise.py "$(FOLDER)"
+	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/size.py
+
+gallery: $(VENV)/has-dev
+	$(BIN)/python benchmarks/gallery.py
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/has-rmln: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/has-test $(VENV)/has-dev: $(VENV)/has-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	touch $@

@@ -1,0 +1,57 @@
+"""Noise and impulses, beside NL-means and the median filter. The pictures are made grey."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+from common import SAMPLES, biharmonic, load, print_table, psnr, specks
+from PIL import Image
+from scipy.ndimage import median_filter
+from skimage.restoration import denoise_nl_means
+
+from rmln_cli import find_impulses, inpaint
+
+SIGMA = 10
+STRENGTHS = (0.4, 0.6, 0.8, 1.0, 1.2)
+
+
+def repair(image: np.ndarray) -> np.ndarray:
+    return inpaint(image, find_impulses(image))
+
+
+def measure(truth: np.ndarray, seed: int) -> dict[tuple[str, str], float]:
+    rng, half = np.random.default_rng(seed), specks(truth, 0.5, seed)
+    noisy = np.rint(rng.normal(truth, SIGMA)).clip(0, 255).astype(np.uint8)
+    filled = biharmonic(noisy * ~half, half).astype(float)
+    random = np.where(specks(truth, 0.2, seed), rng.integers(0, 256, truth.shape, np.uint8), truth)
+    salted = np.where(half, 255 * rng.integers(0, 2, truth.shape, np.uint8), truth)
+    # NL-means gets whichever strength is best for the picture.
+    means = (denoise_nl_means(filled, 5, 6, h=strength * SIGMA, sigma=SIGMA) for strength in STRENGTHS)
+    results = {
+        f"σ = {SIGMA}, 50% missing": {
+            f"--noise {SIGMA}": inpaint(noisy, half, noise=SIGMA),
+            "--noise auto": inpaint(noisy, half, noise="auto"),
+            f"--noise {SIGMA} --method rmln": inpaint(noisy, half, noise=SIGMA, method="rmln"),
+            "biharmonic, then NL-means": max(means, key=lambda result: psnr(result, truth)),
+        },
+        "20% random values": {"--detect impulse": repair(random), "3x3 median": median_filter(random, 3)},
+        "50% salt and pepper": {"--detect impulse": repair(salted), "the true mask": inpaint(salted, half)},
+    }
+    return {
+        (damage, way): psnr(result, truth) for damage, ways in results.items() for way, result in ways.items()
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", nargs="?", type=Path, default=SAMPLES)
+    pictures = [np.array(Image.fromarray(image).convert("L")) for image in load(parser.parse_args().folder)]
+    scores = [measure(truth, seed) for seed, truth in enumerate(pictures)]
+    rows = ((*key, f"{np.mean([score[key] for score in scores]):.2f}") for key in scores[0])
+    print_table(("Damage", "Repair", "PSNR"), rows)
+    changed = [np.mean(repair(truth) != truth) for truth in pictures]
+    print(f"\nPixels changed in undamaged pictures: {np.mean(changed):.4%}, at most {max(changed):.4%}.")
+
+
+if __name__ == "__main__":
+    main()
