@@ -84,6 +84,7 @@ FILLS: dict[str, Fill] = {
     "default": ours,
     "best": partial(ours, quality="best"),
     "texture=0": partial(ours, params={"texture": 0}),
+    "p=0.8": partial(ours, params={"p": 0.8}),
     "rmln": partial(ours, method="rmln"),
     "biharmonic": biharmonic,
     "Telea": partial(opencv, "INPAINT_TELEA"),

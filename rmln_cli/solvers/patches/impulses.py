@@ -15,7 +15,7 @@ from rmln_cli.solvers.patches import sparse
 from rmln_cli.solvers.patches.plans import IMPULSES
 from rmln_cli.solvers.patches.rounds import Field, refine
 from rmln_cli.solvers.patches.smooth import smooth_fill
-from rmln_cli.solvers.patches.thin import MARGIN, TILE_SIDE
+from rmln_cli.solvers.patches.thin import MARGIN, tile_side
 from rmln_cli.solvers.problem import Problem, Run, Tile, split
 from rmln_cli.solvers.scale import FULL, Scale, known_range, known_sample
 from rmln_cli.workers import Crew
@@ -36,7 +36,8 @@ class _Job:
 def find(problem: Problem, run: Run) -> np.ndarray:
     """True at each wrong value, as (H, W, C)."""
     found = np.zeros(problem.image.shape, bool)
-    tiles = [Tile.around(core, MARGIN, problem.shape) for core in split(problem.shape, TILE_SIDE)]
+    side = tile_side(problem.image.shape[2], IMPULSES.patch, IMPULSES.stride)
+    tiles = [Tile.around(core, MARGIN, problem.shape) for core in split(problem.shape, side)]
     jobs = [_Job(problem.crop(tile.window), tile) for tile in tiles if not problem.unknown[tile.core].all()]
     for job, marks in run.pool.run(partial(_solve, _scale(problem)), jobs, run.progress):
         found[job.tile.core] = marks

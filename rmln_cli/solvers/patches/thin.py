@@ -15,6 +15,7 @@ from rmln_cli.workers import Crew, part
 
 TILE_SIDE = 512
 MARGIN = 24
+TILE_BYTES = 250e6
 
 
 @dataclass(frozen=True)
@@ -25,11 +26,18 @@ class _Job:
 
 def fill(problem: Problem, scale: Scale, params: PatchParams, run: Run, result: np.ndarray) -> None:
     """Write the values that `problem` wants into `result`."""
-    boxes = (bounding_box(problem.wanted, core) for core in split(problem.shape, TILE_SIDE))
+    side = tile_side(problem.image.shape[2], params.patch or 6, params.stride or 6)
+    boxes = (bounding_box(problem.wanted, core) for core in split(problem.shape, side))
     tiles = [problem.tile(box, MARGIN) for box in boxes if box]
     jobs = [_Job(problem.crop(tile.window), tile) for tile in tiles]
     for job, values in run.pool.run(partial(_solve, scale, params, run.quality), jobs, run.progress):
         np.copyto(result[job.tile.core], values, where=job.problem.wanted[job.tile.inner])
+
+
+def tile_side(channels: int, patch: int, stride: int) -> int:
+    """TILE_SIDE, unless the filters and the working planes of such a tile would exceed TILE_BYTES."""
+    pixel_bytes = 4 * patch**4 / min(stride, patch) ** 2 + 60 * channels
+    return min(TILE_SIDE, max(int((TILE_BYTES / pixel_bytes) ** 0.5), 2 * MARGIN))
 
 
 def _solve(scale: Scale, params: PatchParams, quality: str, job: _Job, crew: Crew) -> np.ndarray:
