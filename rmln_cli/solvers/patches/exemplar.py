@@ -146,7 +146,7 @@ class _Level:
         # The copies also cover the known rim. Their error there fades into the hole, and hides the seam.
         known, depth = self.field.known[self.box], self.depth[self.box[1:]]
         error = smooth_fill((self.planes[self.box] - votes) * known, known, tension=100)
-        self._adopt(votes + error * np.exp((1 - depth) / 2))
+        self._adopt(votes + error * np.exp((1 - depth) / max(2, self.deepest / 12)))
         return self.planes
 
     def _vote(self, weights: np.ndarray, deviation: float) -> np.ndarray:

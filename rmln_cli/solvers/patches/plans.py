@@ -55,6 +55,16 @@ LIGHT: Plans = {
         Plan(9, 7, 96, 15, 10, 4, 40, 5),
     ],
 }
+# Under noise, large groups smooth too much, and the gain lies in averaging patch sizes.
+NOISY: Plans = {
+    "fast": [Plan(6, 6, 32, 7, 4, 3, 40, 8)],
+    "default": [Plan(5, 4, 24, 15, 8, 3, 40, 5), Plan(8, 6, 40, 15, 8, 3, 40, 5)],
+    "best": [
+        Plan(5, 3, 24, 15, 8, 3, 40, 5),
+        Plan(7, 4, 32, 19, 8, 3, 40, 5),
+        Plan(10, 6, 56, 15, 8, 3, 40, 5),
+    ],
+}
 MEDIUM: Plans = {
     "fast": [Plan(6, 6, 24, 7, 5, 4, 60, 16)],
     "default": [Plan(8, 7, 56, 15, 8, 4, 60, 8)],
@@ -79,14 +89,14 @@ STROKES: Plans = {
     "best": [Plan(7, 5, 32, 23, 12, 5, 70, 8), Plan(11, 7, 64, 23, 12, 5, 70, 8)],
 }
 HOLES: Plans = {
-    "fast": [Plan(8, 6, 24, 8, 3, 6, 100, 40, doubt=150)],
-    "default": [Plan(10, 6, 32, 8, 4, 6, 100, 40, doubt=150)],
+    "fast": [Plan(8, 7, 16, 8, 3, 6, 100, 40, doubt=150)],
+    "default": [Plan(10, 7, 24, 8, 4, 6, 100, 40, doubt=150)],
     "best": [Plan(10, 5, 32, 8, 5, 6, 100, 40, doubt=150), Plan(14, 6, 48, 11, 5, 6, 100, 40, doubt=150)],
 }
 IMPULSES = Plan(6, 6, 32, 11, 3, 3, 35, 12)
 
 
-def for_damage(missing: np.ndarray) -> Plans:
+def for_damage(missing: np.ndarray, noisy: bool = False) -> Plans:
     """The plans for thin damage, by the share of the (C, H, W) mask that is set and by how it clumps."""
     count = max(int(np.count_nonzero(missing)), 1)
     share = count / missing.size
@@ -95,4 +105,6 @@ def for_damage(missing: np.ndarray) -> Plans:
     beside = (np.count_nonzero(down) + np.count_nonzero(across)) / (2 * count)
     if beside > share + 0.25:
         return STROKES
-    return LIGHT if share < 0.58 else MEDIUM if share < 0.72 else HEAVY
+    if share < 0.58:
+        return NOISY if noisy else LIGHT
+    return MEDIUM if share < 0.72 else HEAVY

@@ -47,7 +47,7 @@ def _solve(scale: Scale, params: PatchParams, quality: str, job: _Job, crew: Cre
     start, roughness = first_guess(field.data, field.known, crew)
     plans = [
         plan.softened(roughness).for_noise(noise).under(params)
-        for plan in for_damage(problem.unknown.transpose(2, 0, 1) & needed)[quality]
+        for plan in for_damage(problem.unknown.transpose(2, 0, 1) & needed, noise > 0)[quality]
     ]
     total = np.zeros_like(start)
     for number, plan in enumerate(plans):
