@@ -51,7 +51,7 @@ def plot(results: dict[str, list[float]], title: str, path: Path) -> None:
             axes.annotate(name, point, (5, -3), textcoords="offset points")
     axes.margins(x=0.15, y=0.1)
     axes.grid(alpha=0.3)
-    axes.legend(loc="upper left")
+    axes.legend(loc="lower right")
     figure.savefig(path, dpi=100)
 
 

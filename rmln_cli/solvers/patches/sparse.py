@@ -62,6 +62,10 @@ def judge(channel: Channel, errors: np.ndarray, picture: np.ndarray, suspect: np
     widths = np.array([np.clip(np.ptp(channel.values[known]), FULL, 2 * FULL), 1, 1])
     rates = np.bincount(kinds[suspect], minlength=3) / np.count_nonzero(known) + RAREST
 
+    # Clipped neighbours fit any spread, so among them small ones are preferred.
+    clipped = (kinds != BETWEEN) & (np.abs(errors) < SMALLEST_ERROR / 2)
+    prior = SPREADS ** (-3 * ndimage.uniform_filter(clipped.astype(np.float32), NEIGHBOURHOOD))
+
     def weigh(right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         wrong = (rates / widths).astype(np.float32)[kinds] * known
         return wrong, wrong + np.float32(max(1 - rates.sum(), 0.05)) * right + 1e-30
@@ -69,8 +73,7 @@ def judge(channel: Channel, errors: np.ndarray, picture: np.ndarray, suspect: np
     for _ in range(2):
         logs = np.log(weigh(densities)[1]) * known
         around = NEIGHBOURHOOD**2 * ndimage.uniform_filter(logs, (1, NEIGHBOURHOOD, NEIGHBOURHOOD)) - logs
-        # Clipped neighbours fit any spread, so small ones are preferred.
-        belief = np.exp(INDEPENDENCE * (around - around.max(axis=0))) / SPREADS**2
+        belief = np.exp(INDEPENDENCE * (around - around.max(axis=0))) * prior
         belief /= belief.sum(axis=0)
         density = (belief * densities).sum(axis=0)
         # The rates are read mostly from flat places, where impulses cannot be mistaken.
