@@ -81,9 +81,7 @@ def bench(
     quiet: options.Quiet = False,
     force: options.Force = False,
     threads: options.Threads = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Send the work to this dask.distributed cluster.")
-    ] = None,
+    scheduler: options.Scheduler = None,
     max_megapixels: options.MaxMegapixels = DEFAULT_MAX_MEGAPIXELS,
 ) -> None:
     """Compare methods on a folder of pictures.

@@ -97,9 +97,7 @@ def inpaint(
         bool, typer.Option("--recursive", "-r", help="Look into subfolders, and keep the tree.")
     ] = False,
     threads: options.Threads = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Send the work to this dask.distributed cluster.")
-    ] = None,
+    scheduler: options.Scheduler = None,
     max_megapixels: options.MaxMegapixels = DEFAULT_MAX_MEGAPIXELS,
 ) -> None:
     """Restore the missing pixels of pictures.

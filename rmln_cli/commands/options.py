@@ -33,6 +33,10 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object a pi
 Threads = Annotated[
     int | None, typer.Option("--threads", metavar="N", min=1, help="Threads to use.  [default: one a core]")
 ]
+Scheduler = Annotated[
+    str | None,
+    typer.Option("--scheduler", metavar="ADDRESS", help="Send the work to this dask.distributed cluster."),
+]
 MaxMegapixels = Annotated[
     float,
     typer.Option("--max-megapixels", metavar="N", min=0, help="Refuse larger pictures, counting all frames."),
