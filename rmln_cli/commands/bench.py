@@ -40,9 +40,7 @@ def bench(
             help="One that `rmln methods` lists, paper (its nine) or all. Repeatable.  [default: paper]",
         ),
     ] = None,
-    quality: Annotated[
-        str, typer.Option(metavar="fast|default|best", help="The effort of rmln-patch.")
-    ] = "default",
+    quality: options.Quality = "default",
     settings: Annotated[
         list[str] | None,
         typer.Option(

@@ -59,9 +59,7 @@ def inpaint(
     method: Annotated[
         str, typer.Option(metavar="NAME", help="One that `rmln methods` lists.")
     ] = "rmln-patch",
-    quality: Annotated[
-        str, typer.Option(metavar="fast|default|best", help="The effort of rmln-patch.")
-    ] = "default",
+    quality: options.Quality = "default",
     settings: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="NAME=VALUE", help="Set a method's parameter. Repeatable."),

@@ -27,6 +27,9 @@ Dilate = Annotated[
     int, typer.Option("--dilate", metavar="N", min=0, help="Grow what is missing by N pixels.")
 ]
 Seed = Annotated[int, typer.Option("--seed", metavar="N", min=0, help="Seed of everything random.")]
+Quality = Annotated[
+    str, typer.Option("--quality", metavar="fast|default|best", help="The effort of rmln-patch.")
+]
 Force = Annotated[bool, typer.Option("--force", "-f", help="Replace existing files.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print only warnings and errors.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object a picture instead of a table.")]

@@ -1,11 +1,8 @@
 """Turn a picture into the bytes of a file, and say what the format could not hold."""
 
 from dataclasses import replace
-from pathlib import Path
 
 from rmln_cli.errors import InputError
-from rmln_cli.images import formats
-from rmln_cli.images.atomic import write_atomically
 from rmln_cli.images.convert import fit
 from rmln_cli.images.formats import Format
 from rmln_cli.images.orientation import to_stored
@@ -41,10 +38,3 @@ def encode_picture(picture: Picture, format: Format) -> Encoded:
     except (OSError, RuntimeError, TypeError, ValueError) as error:  # a layout that the library refuses
         raise InputError(f"cannot be written as {format.label} ({' '.join(str(error).split())})") from error
     return Encoded(encoded.data, (*warnings, *encoded.warnings), encoded.exact and not converted)
-
-
-def write_picture(path: Path, picture: Picture) -> tuple[str, ...]:
-    """Write atomically in the format that the name asks for (else PNG), and return the warnings."""
-    encoded = encode_picture(picture, formats.by_suffix(path) or formats.PNG)
-    write_atomically(path, encoded.data)
-    return encoded.warnings

@@ -6,6 +6,8 @@ import numpy as np
 
 # shrink(A, μ): the proximal step of the penalty, with weight 1/μ. It must leave A as it is.
 Shrink = Callable[[np.ndarray, float], np.ndarray]
+# μ stops here, long after the iteration has frozen, so that a large K cannot overflow it.
+LARGEST_MU = 1e12
 
 
 class Admm:

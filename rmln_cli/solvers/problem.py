@@ -87,6 +87,14 @@ class Tile:
         return rows, columns
 
 
+@dataclass(frozen=True)
+class TileJob:
+    """A tile, and the problem cropped to its window."""
+
+    problem: Problem
+    tile: Tile
+
+
 def split(shape: tuple[int, ...], side: int) -> Iterator[Window]:
     """Cut a picture into the fewest near-equal windows that have no side above `side`."""
     rows, columns = (np.linspace(0, size, -(-size // side) + 1).astype(int).tolist() for size in shape[:2])

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rmln_cli.solvers.admm import Admm
+from rmln_cli.solvers.admm import LARGEST_MU, Admm
 from rmln_cli.solvers.params import setting
 from rmln_cli.solvers.penalty import WEIGHTINGS, LogPenalty
 from rmln_cli.solvers.spectral import SpectralStep
@@ -14,8 +14,6 @@ from rmln_cli.workers import Progress
 # λ for a photograph of the size in the paper's experiments, or larger.
 PHOTO_LAMBDA = 6e4
 PHOTO_PIXELS = 481 * 321
-# μ stops here, long after the iteration has frozen, so that a large K cannot overflow it.
-LARGEST_MU = 1e12
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Move values between the user's dtype and range and the 0..255 that the settings are made for."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,8 @@ FULL = 255.0
 LIMIT = 1e6
 SAMPLE_SIZE = 100_000
 OUTLIERS = 0.001
+# Takes a sample of a channel and its least and greatest value. Returns its range without outliers, if any.
+Ends = Callable[[np.ndarray, float, float], np.ndarray | None]
 
 
 @dataclass(frozen=True)
@@ -75,18 +78,22 @@ def known_sample(problem: Problem, index: int) -> np.ndarray:
     return one.image[::every][~one.unknown[::every]].astype(np.float64)
 
 
-def picture_scale(problem: Problem) -> Scale:
-    """The scale for patches: each channel's range, less a few outliers, becomes 0..255.
+def _trimmed_ends(sample: np.ndarray, low: float, high: float) -> np.ndarray | None:
+    return np.quantile(sample, (OUTLIERS, 1 - OUTLIERS), method="nearest") if sample.size else None
+
+
+def picture_scale(problem: Problem, find_ends: Ends = _trimmed_ends, span: float = FULL) -> Scale:
+    """The scale for patches: each channel's range, less a few outliers, becomes 0..`span`.
 
     Under noise the channels share one step, so that they still share one noise level.
     """
     low, high = known_range(problem)
     offset, step = np.zeros((2, len(low)))
     for index in range(len(low)):
-        sample = known_sample(problem, index)
-        ends = np.quantile(sample, (OUTLIERS, 1 - OUTLIERS), method="nearest") if sample.size else (0, 0)
-        least, most = ends if ends[0] < ends[1] else (float(low[index]), float(high[index]))
-        offset[index], step[index] = least, most / FULL - least / FULL
+        limits = float(low[index]), float(high[index])
+        ends = find_ends(known_sample(problem, index), *limits)
+        least, most = ends if ends is not None and ends[0] < ends[1] else limits
+        offset[index], step[index] = least, most / span - least / span
     if problem.noise:
         step[:] = step.max()
     return Scale(offset, np.where(step > 0, step, 1.0), low, high)

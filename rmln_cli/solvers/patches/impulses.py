@@ -5,7 +5,6 @@ and sparse.py picks the suspects from the errors. A group's filter would keep an
 so each pass also hides a quarter of the pixels, and only hidden values have their errors measured.
 """
 
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -16,8 +15,8 @@ from rmln_cli.solvers.patches.plans import IMPULSES
 from rmln_cli.solvers.patches.rounds import Field, refine
 from rmln_cli.solvers.patches.smooth import smooth_fill
 from rmln_cli.solvers.patches.thin import MARGIN, tile_side
-from rmln_cli.solvers.problem import Problem, Run, Tile, split
-from rmln_cli.solvers.scale import FULL, Scale, known_range, known_sample
+from rmln_cli.solvers.problem import Problem, Run, Tile, TileJob, split
+from rmln_cli.solvers.scale import FULL, Scale, picture_scale
 from rmln_cli.workers import Crew
 
 # The pixel of each 2x2 block that is hidden in each pass.
@@ -27,37 +26,27 @@ NOISE = 8.0
 FIRST_ERROR = 20.0
 
 
-@dataclass(frozen=True)
-class _Job:
-    problem: Problem
-    tile: Tile
-
-
 def find(problem: Problem, run: Run) -> np.ndarray:
     """True at each wrong value, as (H, W, C)."""
     found = np.zeros(problem.image.shape, bool)
     side = tile_side(problem.image.shape[2], IMPULSES.patch, IMPULSES.stride)
     tiles = [Tile.around(core, MARGIN, problem.shape) for core in split(problem.shape, side)]
-    jobs = [_Job(problem.crop(tile.window), tile) for tile in tiles if not problem.unknown[tile.core].all()]
-    for job, marks in run.pool.run(partial(_solve, _scale(problem)), jobs, run.progress):
+    jobs = [
+        TileJob(problem.crop(tile.window), tile) for tile in tiles if not problem.unknown[tile.core].all()
+    ]
+    scale = picture_scale(problem, _median_ends, 0.8 * FULL)
+    for job, marks in run.pool.run(partial(_solve, scale), jobs, run.progress):
         found[job.tile.core] = marks
     return found
 
 
-def _scale(problem: Problem) -> Scale:
-    """As `picture_scale`, from running medians, since impulses may lie far outside the picture's range."""
-    low, high = known_range(problem)
-    offset, step = np.zeros((2, len(low)))
-    for index in range(len(low)):
-        sample = known_sample(problem, index)
-        sample = ndimage.median_filter(sample[(sample > low[index]) & (sample < high[index])], 15)
-        ends = np.quantile(sample, (0.005, 0.995), method="nearest") if sample.size else (0, 0)
-        least, most = ends if ends[0] < ends[1] else (float(low[index]), float(high[index]))
-        offset[index], step[index] = least, most / (0.8 * FULL) - least / (0.8 * FULL)
-    return Scale(offset, np.where(step > 0, step, 1.0), low, high)
+def _median_ends(sample: np.ndarray, low: float, high: float) -> np.ndarray | None:
+    """The range of running medians, since impulses may lie far outside the picture's own."""
+    medians = ndimage.median_filter(sample[(sample > low) & (sample < high)], 15)
+    return np.quantile(medians, (0.005, 0.995), method="nearest") if medians.size else None
 
 
-def _solve(scale: Scale, job: _Job, crew: Crew) -> np.ndarray:
+def _solve(scale: Scale, job: TileJob, crew: Crew) -> np.ndarray:
     values = scale.encode(job.problem)
     known = np.broadcast_to(job.problem.known_planes(), values.shape)
     ends = ((job.problem.image == end).transpose(2, 0, 1) for end in (scale.low, scale.high))

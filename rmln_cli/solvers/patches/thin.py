@@ -1,6 +1,5 @@
 """Specks, scratches and noise: patch groups, in overlapping tiles and only near damage."""
 
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -9,7 +8,7 @@ from rmln_cli.solvers.patches.plans import for_damage
 from rmln_cli.solvers.patches.rounds import Field, refine
 from rmln_cli.solvers.patches.settings import PatchParams
 from rmln_cli.solvers.patches.smooth import first_guess
-from rmln_cli.solvers.problem import Problem, Run, Tile, bounding_box, split
+from rmln_cli.solvers.problem import Problem, Run, TileJob, bounding_box, split
 from rmln_cli.solvers.scale import Scale
 from rmln_cli.workers import Crew, part
 
@@ -18,18 +17,12 @@ MARGIN = 24
 TILE_BYTES = 250e6
 
 
-@dataclass(frozen=True)
-class _Job:
-    problem: Problem
-    tile: Tile
-
-
 def fill(problem: Problem, scale: Scale, params: PatchParams, run: Run, result: np.ndarray) -> None:
     """Write the values that `problem` wants into `result`."""
     side = tile_side(problem.image.shape[2], params.patch or 6, params.stride or 6)
     boxes = (bounding_box(problem.wanted, core) for core in split(problem.shape, side))
     tiles = [problem.tile(box, MARGIN) for box in boxes if box]
-    jobs = [_Job(problem.crop(tile.window), tile) for tile in tiles]
+    jobs = [TileJob(problem.crop(tile.window), tile) for tile in tiles]
     for job, values in run.pool.run(partial(_solve, scale, params, run.quality), jobs, run.progress):
         np.copyto(result[job.tile.core], values, where=job.problem.wanted[job.tile.inner])
 
@@ -40,7 +33,7 @@ def tile_side(channels: int, patch: int, stride: int) -> int:
     return min(TILE_SIDE, max(int((TILE_BYTES / pixel_bytes) ** 0.5), 2 * MARGIN))
 
 
-def _solve(scale: Scale, params: PatchParams, quality: str, job: _Job, crew: Crew) -> np.ndarray:
+def _solve(scale: Scale, params: PatchParams, quality: str, job: TileJob, crew: Crew) -> np.ndarray:
     problem, (rows, columns) = job.problem, job.tile.window
     needed, noise = np.asarray(problem.wanted.any(axis=2)), problem.noise / float(scale.step[0])
     field = Field(scale.encode(problem), problem.known_planes(), needed, noise, (rows.start, columns.start))

@@ -5,14 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rmln_cli.solvers.admm import Admm, Shrink
+from rmln_cli.solvers.admm import LARGEST_MU, Admm, Shrink
 from rmln_cli.solvers.params import setting
 from rmln_cli.solvers.spectral import SpectralStep
 from rmln_cli.solvers.whole import Matrix
 from rmln_cli.workers import Progress
 
-# μ stops here, long after the iteration has frozen, so that a large K cannot overflow it.
-LARGEST_MU = 1e12
 # The settings were tuned on pictures with this side, and follow other sizes from there.
 TUNED_SIDE = 256
 # A small matrix has few entries to spare and cheap steps, so its μ grows more slowly, down to this.
