@@ -45,9 +45,9 @@ def compare_runs() -> None:
 
 
 def compare_kernels() -> None:
+    from rmln_cli.parallel.pool import Crew
     from rmln_cli.solvers.patches import filters, matching, plans
     from rmln_cli.solvers.patches.groups import Groups
-    from rmln_cli.workers import Crew
 
     planes, plan = read(SAMPLES / "camera.png")[None].astype(np.float32), plans.LIGHT["default"][0]
     groups = Groups(planes.shape, np.ones(planes.shape, bool), plan, Crew())

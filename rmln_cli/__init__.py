@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING, Any
 
 from rmln_cli.errors import InputError
+from rmln_cli.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from rmln_cli.api import estimate_noise, find_impulses, inpaint
 
-__version__ = "0.1.0"
 __all__ = ["InputError", "estimate_noise", "find_impulses", "inpaint"]
 
 

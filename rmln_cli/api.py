@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rmln_cli.errors import InputError
+from rmln_cli.parallel import open_pool
+from rmln_cli.parallel.pool import Pool, Progress
 from rmln_cli.solvers.problem import Problem, Run
 from rmln_cli.solvers.registry import DEFAULT_METHOD, configure
-from rmln_cli.workers import Pool, Progress, open_pool
 
 
 def inpaint(
@@ -106,7 +107,7 @@ def find_impulses(
     Returns a mask of the image's shape, to pass to `inpaint`. Values in `missing` are neither read nor
     marked. The other arguments are as in `inpaint`.
     """
-    from rmln_cli.solvers.patches import impulses
+    from rmln_cli.detect import impulses
 
     image = np.asarray(image)
     problem = _pose(image, missing, None)

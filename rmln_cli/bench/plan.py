@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from rmln_cli import __version__
 from rmln_cli.bench.damage import Damage
 from rmln_cli.bench.variants import Variant
 from rmln_cli.errors import InputError
 from rmln_cli.images.convert import flatten
 from rmln_cli.images.picture import Frame, Metadata, size_text
 from rmln_cli.images.reading import read_picture
+from rmln_cli.version import __version__
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,12 @@ from base64 import b64encode
 from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 
-from rmln_cli import __version__
 from rmln_cli.bench import plots, tables
 from rmln_cli.bench.plan import Source, Trial
 from rmln_cli.bench.previews import preview
 from rmln_cli.bench.store import Figures
 from rmln_cli.bench.summary import MEASURES, Summary
+from rmln_cli.version import __version__
 
 _STYLE = f"""
 body {{ font: 15px/1.45 system-ui, sans-serif; color: #1c1e21; background: #fff; max-width: 90rem;

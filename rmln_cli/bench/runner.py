@@ -15,10 +15,10 @@ from rmln_cli.bench.previews import preview
 from rmln_cli.bench.store import Figures
 from rmln_cli.bench.variants import Variant
 from rmln_cli.errors import InputError
-from rmln_cli.images.detect import find_nodata
 from rmln_cli.images.metrics import score
 from rmln_cli.images.picture import Frame, Picture
-from rmln_cli.workers import Crew, Pool, Progress
+from rmln_cli.images.validity import find_nodata
+from rmln_cli.parallel.pool import Crew, Pool, Progress
 
 
 @dataclass(frozen=True, eq=False)

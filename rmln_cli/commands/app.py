@@ -7,15 +7,15 @@ from typing import Annotated
 
 import typer
 
-from rmln_cli import __version__
 from rmln_cli.commands import console
 from rmln_cli.commands.bench import bench
 from rmln_cli.commands.compare import compare
 from rmln_cli.commands.inpaint import inpaint
 from rmln_cli.commands.mask import mask
 from rmln_cli.commands.methods import methods
-from rmln_cli.commands.sources import FileError
 from rmln_cli.errors import ClusterError, InputError
+from rmln_cli.restore.sources import FileError
+from rmln_cli.version import __version__
 
 FAILED, WRONG_USAGE = 1, 2
 

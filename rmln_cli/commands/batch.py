@@ -9,10 +9,10 @@ from rich import box
 from rich.table import Table
 
 from rmln_cli.commands import console
-from rmln_cli.commands.job import Outcome, Recipe, run_job
-from rmln_cli.commands.outputs import STDOUT
-from rmln_cli.commands.plan import Job
-from rmln_cli.workers import Pool
+from rmln_cli.parallel.pool import Pool
+from rmln_cli.restore.job import Outcome, Recipe, run_job
+from rmln_cli.restore.outputs import STDOUT
+from rmln_cli.restore.plan import Job
 
 # Each picture in flight is held in this machine's memory, however large the cluster.
 _MOST_AT_ONCE = 32

@@ -7,11 +7,11 @@ from rmln_cli.bench import damage
 from rmln_cli.bench.damage import Damage
 from rmln_cli.bench.plan import Source
 from rmln_cli.commands import console
-from rmln_cli.commands.damage import parse_block
-from rmln_cli.commands.folders import find_images, real
-from rmln_cli.commands.sources import FileError, blame
 from rmln_cli.errors import InputError
 from rmln_cli.images.masks import read_mask
+from rmln_cli.restore.damage import parse_block
+from rmln_cli.restore.folders import find_images, real
+from rmln_cli.restore.sources import FileError, blame
 
 
 def damages(

@@ -9,11 +9,12 @@ from rmln_cli.bench import plots, report, runner, tables
 from rmln_cli.bench.plan import Plan, Source
 from rmln_cli.bench.store import Store
 from rmln_cli.bench.summary import summarise
-from rmln_cli.commands import console, outputs
-from rmln_cli.commands.folders import real
-from rmln_cli.commands.sources import FileError
+from rmln_cli.commands import console
 from rmln_cli.errors import InputError
-from rmln_cli.workers import open_pool
+from rmln_cli.parallel import open_pool
+from rmln_cli.restore import outputs
+from rmln_cli.restore.folders import real
+from rmln_cli.restore.sources import FileError
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,14 @@ from typing import Annotated
 import typer
 
 from rmln_cli.commands import console, options
-from rmln_cli.commands.sources import FileError, Source, blame, check_one_stdin
 from rmln_cli.images.formats import DEFAULT_MAX_MEGAPIXELS
+from rmln_cli.restore.sources import FileError, Source, blame, check_one_stdin
 
 
 def _measure(result: Source, truth: Source, mask: Source | None, max_megapixels: float) -> dict[str, float]:
-    from rmln_cli.commands.damage import read_mask_file, share
     from rmln_cli.images import metrics
     from rmln_cli.images.reading import read_picture
+    from rmln_cli.restore.damage import read_mask_file, share
 
     with blame(truth):
         undamaged = read_picture(truth.content, max_megapixels)

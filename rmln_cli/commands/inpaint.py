@@ -111,12 +111,13 @@ def inpaint(
     Say what is missing with --mr, --block, --mask or --detect; several give their union.
     An IMAGE of - is standard input.
     """
-    from rmln_cli.commands import batch, outputs, plan
-    from rmln_cli.commands.damage import Damage, parse_block, parse_detect
-    from rmln_cli.commands.job import Recipe
-    from rmln_cli.commands.restore import Solver
+    from rmln_cli.commands import batch
+    from rmln_cli.parallel import open_pool
+    from rmln_cli.restore import outputs, plan
+    from rmln_cli.restore.damage import Damage, parse_block, parse_detect
+    from rmln_cli.restore.frames import Solver
+    from rmln_cli.restore.job import Recipe
     from rmln_cli.solvers.registry import configure
-    from rmln_cli.workers import open_pool
 
     damage = Damage(
         ratio=ratio,

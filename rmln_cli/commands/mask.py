@@ -8,9 +8,9 @@ from typing import Annotated
 import typer
 
 from rmln_cli.commands import console, options
-from rmln_cli.commands.sources import Source, blame, check_one_stdin
 from rmln_cli.errors import InputError
 from rmln_cli.images.formats import DEFAULT_MAX_MEGAPIXELS
+from rmln_cli.restore.sources import Source, blame, check_one_stdin
 
 
 def _parse_size(text: str, max_megapixels: float) -> tuple[int, int]:
@@ -69,13 +69,13 @@ def mask(
     """
     import numpy as np
 
-    from rmln_cli.commands import outputs
-    from rmln_cli.commands.damage import Damage, parse_block, parse_detect, share
-    from rmln_cli.commands.folders import Partners
     from rmln_cli.images.masks import mask_picture
     from rmln_cli.images.picture import Frame, Picture, size_text
     from rmln_cli.images.reading import read_picture
-    from rmln_cli.workers import open_pool
+    from rmln_cli.parallel import open_pool
+    from rmln_cli.restore import outputs
+    from rmln_cli.restore.damage import Damage, parse_block, parse_detect, share
+    from rmln_cli.restore.folders import Partners
 
     damage = Damage(
         ratio=ratio,

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from rmln_cli.images.detect import find_nodata, value_range
 from rmln_cli.images.formats import Format
 from rmln_cli.images.orientation import upright
 from rmln_cli.images.palette import without_palette
 from rmln_cli.images.picture import MODEL_CHANNELS, Frame, Metadata, Picture
+from rmln_cli.images.validity import find_nodata, value_range
 
 _STRIP_VALUES = 1 << 20
 _METADATA_NAMES = {

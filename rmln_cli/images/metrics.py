@@ -8,9 +8,9 @@ import numpy as np
 
 from rmln_cli.errors import InputError
 from rmln_cli.images import convert
-from rmln_cli.images.detect import find_nodata, find_nodata_alpha, value_range
 from rmln_cli.images.draw import dilate
 from rmln_cli.images.picture import Frame, Picture, size_text
+from rmln_cli.images.validity import find_nodata, find_nodata_alpha, value_range
 
 _RADIUS = 5  # Wang et al. 2004: an 11x11 Gaussian window of sigma 1.5
 _WINDOW = np.exp(-0.5 * (np.arange(-_RADIUS, _RADIUS + 1) / 1.5) ** 2)

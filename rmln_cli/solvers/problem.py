@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from rmln_cli.workers import Pool, Progress
+from rmln_cli.parallel.pool import Pool, Progress
 
 Window = tuple[slice, slice]
 WHOLE = slice(0, None), slice(0, None)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rmln_cli.errors import InputError
-from rmln_cli.solvers import patches, rmln, whole
+from rmln_cli.solvers import rmln, whole
 from rmln_cli.solvers.params import build
 from rmln_cli.solvers.patches.settings import QUALITIES, PatchParams
 from rmln_cli.solvers.problem import Problem, Run
@@ -26,6 +26,13 @@ class Method:
     denoises: bool = False
 
 
+def _restore_by_patches(problem: Problem, params: PatchParams, run: Run) -> np.ndarray:
+    # Imported here because it loads the kernels, which listing or checking parameters does not need.
+    from rmln_cli.solvers import pipeline
+
+    return pipeline.restore(problem, params, run)
+
+
 METHODS = {
     method.name: method
     for method in (
@@ -33,7 +40,7 @@ METHODS = {
             DEFAULT_METHOD,
             "Low-rank groups of similar patches, and an exemplar fill for wide holes",
             PatchParams,
-            patches.restore,
+            _restore_by_patches,
             denoises=True,
         ),
         Method(

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rmln_cli.parallel.pool import Progress
 from rmln_cli.solvers.admm import LARGEST_MU, Admm
 from rmln_cli.solvers.params import setting
 from rmln_cli.solvers.penalty import WEIGHTINGS, LogPenalty
 from rmln_cli.solvers.spectral import SpectralStep
 from rmln_cli.solvers.whole import Matrix
-from rmln_cli.workers import Progress
 
 # λ for a photograph of the size in the paper's experiments, or larger.
 PHOTO_LAMBDA = 6e4

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from rmln_cli.errors import InputError
+from rmln_cli.parallel.pool import Crew, Progress
 from rmln_cli.solvers.problem import Problem, Run, Tile, split
 from rmln_cli.solvers.scale import Scale, matrix_scale
-from rmln_cli.workers import Crew, Progress
 
 # A decomposition costs the cube of the shorter side. Above this one, a picture is cut into tiles.
 LARGEST_SIDE = 1024

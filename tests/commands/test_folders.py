@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from rmln_cli import api, workers
+from rmln_cli import api, parallel, workers
 
 
 @pytest.fixture
@@ -119,7 +119,7 @@ class TestFolder:
             return nullcontext(pool)
 
         monkeypatch.setattr(api, "inpaint", meet)
-        monkeypatch.setattr(workers, "open_pool", open_pool)
+        monkeypatch.setattr(parallel, "open_pool", open_pool)
         records = restore("in -r --mr 0.5 --scheduler stand-in --json").records
         assert [record["input"] for record in records] == ["in/B.tif", "in/a.png", "in/deep/c.png"]
 

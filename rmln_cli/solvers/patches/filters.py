@@ -5,9 +5,9 @@ A group has a multiple of eight members. A patch is a row of values, padded to a
 
 import numpy as np
 
-from rmln_cli.solvers.patches.jit import helper, kernel
-from rmln_cli.solvers.patches.products import multiply
-from rmln_cli.solvers.patches.simd import (
+from rmln_cli.solvers.kernels.jit import helper, kernel
+from rmln_cli.solvers.kernels.products import multiply
+from rmln_cli.solvers.kernels.simd import (
     LANES,
     add,
     fma,

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
+from rmln_cli.parallel.pool import Crew
+from rmln_cli.solvers.kernels.simd import LANES, aligned, padded, with_slack
 from rmln_cli.solvers.patches import filters, matching
 from rmln_cli.solvers.patches.plans import Plan
-from rmln_cli.solvers.patches.simd import LANES, aligned, padded, with_slack
 from rmln_cli.solvers.penalty import LogPenalty
 from rmln_cli.solvers.spectral import gram_spectrum
-from rmln_cli.workers import Crew
 
 # Groups are worked on in bands that sum into buffers of their own. The bands depend on the picture
 # alone, so the order of the additions, and with it the result, is the same for any number of threads.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rmln_cli.solvers.patches.jit import helper, kernel
-from rmln_cli.solvers.patches.simd import LANES, add, below, broadcast, fma, load, splat, store, sub, total
+from rmln_cli.solvers.kernels.jit import helper, kernel
+from rmln_cli.solvers.kernels.simd import LANES, add, below, broadcast, fma, load, splat, store, sub, total
 
 FAR = 1e30
 # Every distance lies between these, since working values are limited.

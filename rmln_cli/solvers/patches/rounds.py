@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rmln_cli.parallel.pool import Crew, Progress
 from rmln_cli.solvers.admm import Admm
 from rmln_cli.solvers.patches.groups import Groups
 from rmln_cli.solvers.patches.plans import Plan
-from rmln_cli.workers import Crew, Progress
 
 # The grid moves by these shares of its stride each round. They are irrational, to spread its positions.
 DRIFT = (0.618, 0.414)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rmln_cli.solvers.patches.jit import helper, kernel
-from rmln_cli.workers import Crew
+from rmln_cli.parallel.pool import Crew
+from rmln_cli.solvers.kernels.jit import helper, kernel
 
 TENSION = 0.3
 # The root mean square of a sharp photograph's Laplacian, and the least share of it that is assumed.

@@ -4,13 +4,13 @@ from functools import partial
 
 import numpy as np
 
+from rmln_cli.parallel.pool import Crew, part
 from rmln_cli.solvers.patches.plans import for_damage
 from rmln_cli.solvers.patches.rounds import Field, refine
 from rmln_cli.solvers.patches.settings import PatchParams
 from rmln_cli.solvers.patches.smooth import first_guess
 from rmln_cli.solvers.problem import Problem, Run, TileJob, bounding_box, split
 from rmln_cli.solvers.scale import Scale
-from rmln_cli.workers import Crew, part
 
 TILE_SIDE = 512
 MARGIN = 24

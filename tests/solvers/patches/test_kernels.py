@@ -15,11 +15,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
 import rmln_cli
-from rmln_cli.solvers.patches import nearest
+from rmln_cli.parallel.pool import Crew
+from rmln_cli.solvers.holes import nearest
 from rmln_cli.solvers.patches.groups import NEARNESS, Groups
 from rmln_cli.solvers.patches.plans import Plan
 from rmln_cli.solvers.patches.smooth import smooth_fill
-from rmln_cli.workers import Crew
 
 
 @st.composite

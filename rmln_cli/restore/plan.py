@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from rmln_cli.commands import outputs
-from rmln_cli.commands.folders import Partners, find_images, real
-from rmln_cli.commands.outputs import STDOUT
-from rmln_cli.commands.sources import STANDARD_STREAM, FileError, Source, check_one_stdin
 from rmln_cli.errors import InputError
 from rmln_cli.images import formats
 from rmln_cli.images.formats import Format
 from rmln_cli.images.reading import identify
+from rmln_cli.restore import outputs
+from rmln_cli.restore.folders import Partners, find_images, real
+from rmln_cli.restore.outputs import STDOUT
+from rmln_cli.restore.sources import STANDARD_STREAM, FileError, Source, check_one_stdin
 
 _MARK = "_restored"
 

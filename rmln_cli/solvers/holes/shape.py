@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import ndimage
 
+from rmln_cli.parallel.pool import Crew
 from rmln_cli.solvers.patches.plans import Plan
 from rmln_cli.solvers.patches.rounds import Field, refine
 from rmln_cli.solvers.patches.smooth import double, first_guess, halve, roughness, smooth_fill
 from rmln_cli.solvers.problem import Tile, bounding_box
-from rmln_cli.workers import Crew
 
 # The pyramid ends where no pixel of the hole is further than this from a known one.
 THIN = 5

@@ -10,14 +10,14 @@ from functools import partial
 import numpy as np
 from scipy import ndimage
 
-from rmln_cli.solvers.patches import sparse
+from rmln_cli.detect import sparse
+from rmln_cli.parallel.pool import Crew
 from rmln_cli.solvers.patches.plans import IMPULSES
 from rmln_cli.solvers.patches.rounds import Field, refine
 from rmln_cli.solvers.patches.smooth import smooth_fill
 from rmln_cli.solvers.patches.thin import MARGIN, tile_side
 from rmln_cli.solvers.problem import Problem, Run, Tile, TileJob, split
 from rmln_cli.solvers.scale import FULL, Scale, picture_scale
-from rmln_cli.workers import Crew
 
 # The pixel of each 2x2 block that is hidden in each pass.
 PASSES = ((0, 0), (1, 1), (0, 1), (1, 0)) * 2

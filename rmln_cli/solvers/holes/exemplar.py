@@ -7,13 +7,13 @@ the least-error fill, and only its detail comes from the copies.
 import numpy as np
 from scipy import ndimage
 
-from rmln_cli.solvers.patches import nearest
-from rmln_cli.solvers.patches.nearest import SIDE
+from rmln_cli.parallel.pool import Crew
+from rmln_cli.solvers.holes import nearest
+from rmln_cli.solvers.holes.nearest import SIDE
+from rmln_cli.solvers.holes.shape import coarsen, measure_depth
 from rmln_cli.solvers.patches.rounds import Field
-from rmln_cli.solvers.patches.shape import coarsen, measure_depth
 from rmln_cli.solvers.patches.smooth import halve, smooth_fill
 from rmln_cli.solvers.problem import bounding_box
-from rmln_cli.workers import Crew
 
 # The weight of the two grain planes against three colour planes.
 GRAIN = 4.0

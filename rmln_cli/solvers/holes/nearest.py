@@ -5,8 +5,8 @@ A patch is named by its corner's flat index, and each of its rows is one vector.
 
 import numpy as np
 
-from rmln_cli.solvers.patches.jit import helper, kernel
-from rmln_cli.solvers.patches.simd import LANES, fma, load, mul, splat, store, sub, total
+from rmln_cli.solvers.kernels.jit import helper, kernel
+from rmln_cli.solvers.kernels.simd import LANES, fma, load, mul, splat, store, sub, total
 
 SIDE = LANES
 

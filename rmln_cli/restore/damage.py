@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rmln_cli.commands.sources import Source, blame
+from rmln_cli.detect import painted
 from rmln_cli.errors import InputError
-from rmln_cli.images import convert, detect, draw, masks
+from rmln_cli.images import convert, draw, masks, validity
 from rmln_cli.images.picture import Frame, Picture
-from rmln_cli.workers import Pool, Progress, part
+from rmln_cli.parallel.pool import Pool, Progress, part
+from rmln_cli.restore.sources import Source, blame
 
 _KINDS = ("alpha", "nodata", "impulse")
 _COLOUR = re.compile(r"#?([0-9a-f]{6})|#([0-9a-f]{3})")
@@ -145,17 +146,20 @@ class Damage:
         samples = None
         for kind in self.detect:
             if kind == "alpha":
-                pixels = pixels | detect.find_transparent(frame)
+                pixels = pixels | painted.find_transparent(frame)
             elif kind == "nodata":
-                pixels, samples = union(pixels, detect.find_nodata_alpha(frame)), detect.find_nodata(frame)
+                pixels, samples = (
+                    union(pixels, validity.find_nodata_alpha(frame)),
+                    validity.find_nodata(frame),
+                )
             elif kind != "impulse":
                 red, green, blue = bytes.fromhex(kind[1:])
                 shown = convert.to_rgb(convert.rescale(convert.straighten(frame), 255))
-                pixels = pixels | detect.find_colour(shown, (red, green, blue), picture.lossy)
+                pixels = pixels | painted.find_colour(shown, (red, green, blue), picture.lossy)
         if "impulse" in self.detect:
             from rmln_cli import api
 
-            unknown = union(pixels, detect.find_unusable(frame))
+            unknown = union(pixels, validity.find_unusable(frame))
             wrong = api.find_impulses(frame.colour, unknown, pool=pool, progress=progress)
             samples = union(wrong, samples)
         if samples is not None:

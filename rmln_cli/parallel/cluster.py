@@ -1,5 +1,6 @@
 """A pool whose jobs run on an existing dask.distributed cluster."""
 
+import importlib
 import logging
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -8,7 +9,8 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from rmln_cli.errors import ClusterError
-from rmln_cli.workers import Crew, Job, Pool, Result, run_job
+from rmln_cli.parallel.pool import Crew, Job, Pool, Result, run_job
+from rmln_cli.version import __version__
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -74,15 +76,12 @@ class ClusterPool(Pool):
 
 
 def _check_workers(client: "Client", address: str) -> None:
-    from rmln_cli import __version__
-
     # Local, so that it is sent as code and runs where the package is absent too.
     def installed_version() -> str:
         try:
-            import rmln_cli
+            return importlib.import_module("rmln_cli").__version__
         except ImportError:
             return "no version"
-        return rmln_cli.__version__
 
     try:
         client.wait_for_workers(1, timeout=CONNECT_SECONDS)

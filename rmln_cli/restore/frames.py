@@ -7,11 +7,11 @@ from typing import Literal
 import numpy as np
 
 from rmln_cli import api
-from rmln_cli.commands.damage import Missing, union
 from rmln_cli.errors import InputError
-from rmln_cli.images import detect
+from rmln_cli.images import validity
 from rmln_cli.images.picture import Frame, size_text
-from rmln_cli.workers import Pool, Progress, part
+from rmln_cli.parallel.pool import Pool, Progress, part
+from rmln_cli.restore.damage import Missing, union
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def restore_frame(
         raise InputError(
             f"all {size_text(frame.shape)} pixels are masked, so nothing is left to restore from"
         )
-    wanted, unusable = union(missing.pixels, missing.samples), detect.find_unusable(frame)
+    wanted, unusable = union(missing.pixels, missing.samples), validity.find_unusable(frame)
     if unusable is not None and unusable.all() and not missing.pixels.any():
         if missing.samples is None:
             return frame, None
@@ -112,7 +112,7 @@ def _keep_valid(colour: np.ndarray, changed: np.ndarray, frame: Frame) -> None:
     is_float = colour.dtype.kind == "f"
     if frame.peak is not None and frame.peak < np.iinfo(colour.dtype).max:
         np.minimum(colour, frame.peak, out=colour)
-    if frame.palette is None and (nodata := detect.nodata_value(frame)) is not None:
+    if frame.palette is None and (nodata := validity.nodata_value(frame)) is not None:
         value = nodata.item()
         if is_float:
             neighbour = np.nextafter(nodata, colour.dtype.type(0 if value else 1))

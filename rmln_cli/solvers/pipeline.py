@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from rmln_cli.solvers.patches import thin, wide
-from rmln_cli.solvers.patches.holes import find_wide
+from rmln_cli.parallel.pool import part
+from rmln_cli.solvers.holes import wide
+from rmln_cli.solvers.holes.pieces import find_wide
+from rmln_cli.solvers.patches import thin
 from rmln_cli.solvers.patches.settings import PatchParams
 from rmln_cli.solvers.problem import Problem, Run
 from rmln_cli.solvers.scale import picture_scale
-from rmln_cli.workers import part
 
 
 def restore(problem: Problem, params: PatchParams, run: Run) -> np.ndarray:

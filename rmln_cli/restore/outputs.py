@@ -8,13 +8,13 @@ from pathlib import Path
 import typer
 
 from rmln_cli.commands import console
-from rmln_cli.commands.sources import STANDARD_STREAM, FileError
 from rmln_cli.errors import InputError
 from rmln_cli.images import formats
 from rmln_cli.images.atomic import write_atomically
 from rmln_cli.images.formats import Format
 from rmln_cli.images.picture import Picture
 from rmln_cli.images.writing import encode_picture
+from rmln_cli.restore.sources import STANDARD_STREAM, FileError
 
 STDOUT = Path(STANDARD_STREAM)
 _NAMES_SHOWN = 3

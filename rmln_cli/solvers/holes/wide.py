@@ -5,13 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from rmln_cli.solvers.patches import exemplar, repeats, shape
-from rmln_cli.solvers.patches.holes import Piece, cut_pieces
-from rmln_cli.solvers.patches.plans import HOLES
+from rmln_cli.parallel.pool import Crew, part
+from rmln_cli.solvers.holes import exemplar, least_error
+from rmln_cli.solvers.holes.pieces import Piece, cut_pieces
 from rmln_cli.solvers.patches.rounds import Field
 from rmln_cli.solvers.problem import Problem, Run, Tile
 from rmln_cli.solvers.scale import Scale
-from rmln_cli.workers import Crew, part
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ def _solve(scale: Scale, texture: float, quality: str, seed: int, job: _Job, cre
     needed = np.zeros(job.problem.shape, bool)
     needed[job.tile.inner] = job.piece.pixels
     field = Field(scale.encode(job.problem), job.problem.known_planes(), needed)
-    planes = repeats.blend(field, shape.estimate(field, HOLES[quality], crew))
+    planes = least_error.estimate(field, quality, crew)
     if texture:
         crew.report(0.5)
         rng = np.random.default_rng([seed, *(side.start for side in job.piece.box)])

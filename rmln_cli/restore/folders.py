@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 
 from rmln_cli.commands import console
-from rmln_cli.commands.sources import FileError, Source
 from rmln_cli.images.reading import is_image
+from rmln_cli.restore.sources import FileError, Source
 
 
 def real(path: Path) -> Path:

@@ -3,7 +3,7 @@ import pytest
 from scipy import ndimage
 
 from rmln_cli import inpaint
-from rmln_cli.solvers.patches import holes
+from rmln_cli.solvers.holes import pieces as holes
 from rmln_cli.solvers.problem import Problem
 
 

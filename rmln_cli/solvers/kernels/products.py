@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rmln_cli.solvers.patches.jit import helper
-from rmln_cli.solvers.patches.simd import LANES, broadcast, fma, load, mul, splat, store
+from rmln_cli.solvers.kernels.jit import helper
+from rmln_cli.solvers.kernels.simd import LANES, broadcast, fma, load, mul, splat, store
 
 # A matrix within a flat array: the array, the index of its first value, and the distance between rows.
 Panel = tuple[np.ndarray, int, int]

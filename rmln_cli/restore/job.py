@@ -7,11 +7,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 from rmln_cli.commands import console
-from rmln_cli.commands.damage import Damage, Missing, share
-from rmln_cli.commands.outputs import deliver, save
-from rmln_cli.commands.plan import Job
-from rmln_cli.commands.restore import Solver, restore_frame
-from rmln_cli.commands.sources import blame
 from rmln_cli.errors import ClusterError, InputError
 from rmln_cli.images import metrics
 from rmln_cli.images.formats import JPEG, Format
@@ -19,7 +14,12 @@ from rmln_cli.images.masks import mask_picture
 from rmln_cli.images.picture import Encoded, Picture
 from rmln_cli.images.reading import read_picture
 from rmln_cli.images.writing import check_fits, encode_picture
-from rmln_cli.workers import Pool, Progress, part
+from rmln_cli.parallel.pool import Pool, Progress, part
+from rmln_cli.restore.damage import Damage, Missing, share
+from rmln_cli.restore.frames import Solver, restore_frame
+from rmln_cli.restore.outputs import deliver, save
+from rmln_cli.restore.plan import Job
+from rmln_cli.restore.sources import blame
 
 _IMPULSE_SEARCH_SHARE = 0.7
 

@@ -4,7 +4,7 @@ import time
 import pytest
 from threadpoolctl import threadpool_info
 
-from rmln_cli.workers import open_pool
+from rmln_cli.parallel import open_pool
 
 
 def test_no_more_jobs_are_started_than_the_pool_can_hold():

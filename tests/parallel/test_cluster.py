@@ -13,8 +13,8 @@ from PIL import Image
 from rmln_cli import find_impulses, inpaint
 from rmln_cli.commands.app import run
 from rmln_cli.errors import ClusterError
+from rmln_cli.parallel import open_pool
 from rmln_cli.solvers.patches import thin
-from rmln_cli.workers import open_pool
 
 distributed = pytest.importorskip("distributed")
 

@@ -1,0 +1,1 @@
+"""Find damage that has no mask."""

@@ -1,0 +1,114 @@
+"""The interface that threads and clusters share.
+
+A job is a call `work(job, crew)`. For a cluster, `work` and `job` must be picklable.
+"""
+
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from typing import TypeVar
+
+from rmln_cli.parallel.blas import single_threaded
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+Progress = Callable[[float], None]
+POLL_SECONDS = 0.1
+
+
+class Crew:
+    """A job's link to its pool: it takes progress reports, and lends threads that are idle."""
+
+    def __init__(self, pool: "Pool | None" = None) -> None:
+        self._pool = pool
+        self.fraction = 0.0
+        self.stopped = False
+
+    def report(self, fraction: float) -> None:
+        """Note how far the job is. Raises once nobody waits for the result, so call it often."""
+        if self.stopped:
+            raise CancelledError
+        self.fraction = fraction
+
+    def share(self, task: Callable[[int], object], count: int) -> None:
+        """Call `task(0)` to `task(count - 1)` in any order, here and on the pool's idle threads."""
+        numbers = iter(range(count))
+
+        def drain() -> None:
+            for number in numbers:
+                if self.stopped:
+                    raise CancelledError
+                task(number)
+
+        pool = self._pool
+        helpers = [pool.executor.submit(drain) for _ in range(min(pool.idle, count - 1))] if pool else []
+        drain()
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+
+
+class Pool:
+    """Hands jobs to an executor, with a bounded number in flight. Several threads may share one."""
+
+    remote = False
+
+    def __init__(self, executor: Executor, size: int, in_flight: int) -> None:
+        self.executor = executor
+        self.size = size
+        self._slots = threading.Semaphore(in_flight)
+        self._running: set[Future] = set()
+
+    @property
+    def idle(self) -> int:
+        return self.size - len(self._running)
+
+    def run(
+        self, work: Callable[[Job, Crew], Result], jobs: Sequence[Job], progress: Progress | None = None
+    ) -> Iterator[tuple[Job, Result]]:
+        """Yield each job with its result as it ends. `progress` is called on the caller's thread."""
+        flying: dict[Future[Result], tuple[Job, Crew]] = {}
+        started = ended = 0
+        try:
+            while ended < len(jobs):
+                while started < len(jobs) and self._slots.acquire(timeout=0 if flying else POLL_SECONDS):
+                    crew = Crew(self)
+                    future = self._submit(work, jobs[started], crew)
+                    self._running.add(future)
+                    flying[future] = jobs[started], crew
+                    started += 1
+                for future in self._wait(flying):
+                    job, _ = flying.pop(future)
+                    self._release(future)
+                    ended += 1
+                    yield job, self._result(future)
+                if progress:
+                    progress((ended + sum(crew.fraction for _, crew in flying.values())) / len(jobs))
+        finally:
+            for future, (_, crew) in flying.items():
+                crew.stopped = True
+                future.cancel()
+                self._release(future)
+
+    def _release(self, future: Future) -> None:
+        self._running.discard(future)
+        self._slots.release()
+
+    def _submit(self, work: Callable[[Job, Crew], Result], job: Job, crew: Crew) -> Future[Result]:
+        return self.executor.submit(run_job, work, job, crew)
+
+    def _wait(self, futures: Iterable[Future[Result]]) -> set[Future[Result]]:
+        return wait(list(futures), POLL_SECONDS, FIRST_COMPLETED).done
+
+    def _result(self, future: Future[Result]) -> Result:
+        return future.result()
+
+
+def run_job(work: Callable[[Job, Crew], Result], job: Job, crew: Crew) -> Result:
+    with single_threaded():
+        return work(job, crew)
+
+
+def part(progress: Progress | None, start: float, end: float) -> Progress | None:
+    """The callback for a stage that takes `progress` from `start` to `end`."""
+    return progress and (lambda fraction: progress(start + (end - start) * fraction))

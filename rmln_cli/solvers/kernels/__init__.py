@@ -1,0 +1,1 @@
+"""What compiled kernels are made of: the compiler and its cache, vectors, small products."""
