@@ -1,6 +1,7 @@
 """Groups of similar patches as a shrinkage step for the ADMM loop."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy import ndimage
@@ -48,7 +49,9 @@ class Groups:
         self.size = min(padded(plan.group), self._window[0] * self._window[1] // LANES * LANES)
         """The patches in a group; zero if the picture is too small to make one."""
         self.members = np.empty((0, self.size), np.intp)
-        self._filters = aligned(0, -(-len(self._offsets) // 4) * 4 * self._wide)
+        cuts = [cut for cut in plan.families if cut < self._channels]
+        self._families = [slice(*ends) for ends in pairwise([0, *cuts, self._channels])]
+        self._filters = aligned(len(self._families), 0, -(-len(self._offsets) // 4) * 4 * self._wide)
         self._ladder = np.arange(max(self._channels * self.size, self._wide)) * self._wide
         self._doubt = np.zeros(height * width + LANES, np.float32)
         if plan.doubt:
@@ -108,13 +111,18 @@ class Groups:
 
     def learn(self, planes: np.ndarray, tau: float) -> None:
         """Make each group's filter from its patches in `planes`, for the threshold `tau`."""
-        source, plan, count = with_slack(planes), self._plan, len(self.members)
-        if len(self._filters) < count:
-            self._filters = aligned(count + count // 16, self._filters.shape[1])
+        count = len(self.members)
+        if self._filters.shape[1] < count:
+            self._filters = aligned(len(self._families), count + count // 16, self._filters.shape[2])
+        for family, channels in enumerate(self._families):
+            self._learn(planes[channels], tau, family)
+
+    def _learn(self, planes: np.ndarray, tau: float, family: int) -> None:
+        source, plan = with_slack(planes), self._plan
 
         def work(number: int) -> None:
             band = self._bands[number]
-            members, matrices = self._select(band)
+            members, matrices = self._select(band, family)
             stack, square = band.stack, aligned(2 * self._wide**2)
             square.fill(0)
             filters.build_filters(
@@ -142,15 +150,17 @@ class Groups:
             band = self._bands[number]
             band.sums.fill(0)
             geometry = self._shape[1], self.patch, self._offsets
-            filters.apply_filters(flat, *geometry, *self._select(band), band.sums, band.origin, band.stack)
+            for family, channels in enumerate(self._families):
+                target = band.sums[channels], band.origin, band.stack
+                filters.apply_filters(flat[channels], *geometry, *self._select(band, family), *target)
 
         self._crew.share(work, len(self._bands))
         excess = self._add_bands(self._channels)
         excess *= self._share
         return np.subtract(flat, excess, out=excess).reshape(planes.shape)
 
-    def _select(self, band: _Band) -> tuple[np.ndarray, np.ndarray]:
-        return self.members[band.groups], self._filters[band.groups]
+    def _select(self, band: _Band, family: int) -> tuple[np.ndarray, np.ndarray]:
+        return self.members[band.groups], self._filters[family, band.groups]
 
     def _add_bands(self, channels: int) -> np.ndarray:
         result = np.zeros((channels, self._shape[0] * self._shape[1]), np.float32)

@@ -7,6 +7,9 @@ import numpy as np
 
 from rmln_cli.solvers.patches.settings import PatchParams
 
+# The first component has a filter of its own, the next two share one, and so do all the rest.
+FAMILIES = (1, 3)
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -24,6 +27,8 @@ class Plan:
     p: float = 2.0
     doubt: float = 0.0
     """Added to a patch's distance for each of its missing pixels, so that known patches are preferred."""
+    families: tuple[int, ...] = ()
+    """If any, the channels are turned into components, and a new filter begins at each of these."""
 
     def softened(self, roughness: float) -> "Plan":
         """This plan for data that is smoother than a sharp photograph by the factor `roughness`."""
@@ -36,6 +41,10 @@ class Plan:
         if not noise:
             return self
         return replace(self, tau0=math.hypot(self.tau0, 3 * noise), tau=0.7 * math.hypot(self.tau, noise))
+
+    def for_masks(self, count: int) -> "Plan":
+        """This plan for `count` masks. Where the channels have their own, they help each other."""
+        return replace(self, families=FAMILIES, tau0=1.5 * self.tau0) if count > 1 else self
 
     def under(self, params: PatchParams) -> "Plan":
         """This plan with whatever the user has set."""

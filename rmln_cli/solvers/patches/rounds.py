@@ -1,11 +1,13 @@
 """Rounds of matching, learning filters and ADMM steps, under a falling threshold."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from rmln_cli.parallel.pool import Crew, Progress
-from rmln_cli.solvers.admm import Admm
+from rmln_cli.solvers.admm import Admm, Shrink
+from rmln_cli.solvers.patches.components import Components
 from rmln_cli.solvers.patches.groups import Groups
 from rmln_cli.solvers.patches.plans import Plan
 
@@ -46,10 +48,23 @@ def refine(
             int(number * drift % 1 * plan.stride) - first
             for drift, first in zip(DRIFT, field.origin, strict=True)
         )
-        groups.match(admm.x, groups.grid(field.needed, (down, right)))
-        groups.learn(admm.x, tau)
+        corners = groups.grid(field.needed, (down, right))
+        shrink: Shrink = groups.shrink
+        if plan.families:
+            components = Components.of(admm.x)
+            turned = components.split(admm.x)
+            groups.match(turned[:1], corners)
+            groups.learn(turned, tau)
+            shrink = partial(_shrink_components, groups, components)
+        else:
+            groups.match(admm.x, corners)
+            groups.learn(admm.x, tau)
         for _ in range(plan.steps):
-            admm.step(groups.shrink, (field.noise or 1) ** 2 / tau**2)
+            admm.step(shrink, (field.noise or 1) ** 2 / tau**2)
         if report:
             report((number + 1) / plan.rounds)
     return admm.z if field.noise else admm.z - admm.u
+
+
+def _shrink_components(groups: Groups, components: Components, planes: np.ndarray, mu: float) -> np.ndarray:
+    return components.join(groups.shrink(components.split(planes), mu))

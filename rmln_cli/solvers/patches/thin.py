@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from rmln_cli.parallel.pool import Crew, part
-from rmln_cli.solvers.patches.plans import for_damage
+from rmln_cli.solvers.patches.plans import FAMILIES, for_damage
 from rmln_cli.solvers.patches.rounds import Field, refine
 from rmln_cli.solvers.patches.settings import PatchParams
 from rmln_cli.solvers.patches.smooth import first_guess
@@ -19,7 +19,8 @@ TILE_BYTES = 250e6
 
 def fill(problem: Problem, scale: Scale, params: PatchParams, run: Run, result: np.ndarray) -> None:
     """Write the values that `problem` wants into `result`."""
-    side = tile_side(problem.image.shape[2], params.patch or 6, params.stride or 6)
+    filters = 1 + sum(first < problem.unknown.shape[2] for first in FAMILIES)
+    side = tile_side(problem.image.shape[2], params.patch or 6, params.stride or 6, filters)
     boxes = (bounding_box(problem.wanted, core) for core in split(problem.shape, side))
     tiles = [problem.tile(box, MARGIN) for box in boxes if box]
     jobs = [TileJob(problem.crop(tile.window), tile) for tile in tiles]
@@ -27,9 +28,9 @@ def fill(problem: Problem, scale: Scale, params: PatchParams, run: Run, result: 
         np.copyto(result[job.tile.core], values, where=job.problem.wanted[job.tile.inner])
 
 
-def tile_side(channels: int, patch: int, stride: int) -> int:
+def tile_side(channels: int, patch: int, stride: int, filters: int = 1) -> int:
     """TILE_SIDE, unless the filters and the working planes of such a tile would exceed TILE_BYTES."""
-    pixel_bytes = 4 * patch**4 / min(stride, patch) ** 2 + 60 * channels
+    pixel_bytes = 4 * filters * patch**4 / min(stride, patch) ** 2 + 60 * channels
     return min(TILE_SIDE, max(int((TILE_BYTES / pixel_bytes) ** 0.5), 2 * MARGIN))
 
 
@@ -39,7 +40,7 @@ def _solve(scale: Scale, params: PatchParams, quality: str, job: TileJob, crew: 
     field = Field(scale.encode(problem), problem.known_planes(), needed, noise, (rows.start, columns.start))
     start, roughness = first_guess(field.data, field.known, crew)
     plans = [
-        plan.softened(roughness).for_noise(noise).under(params)
+        plan.for_masks(len(field.known)).softened(roughness).for_noise(noise).under(params)
         for plan in for_damage(problem.unknown.transpose(2, 0, 1) & needed, noise > 0)[quality]
     ]
     total = np.zeros_like(start)
