@@ -15,9 +15,20 @@ def main() -> None:
     with exit_at_once_on_signals():
         from rmln_cli.commands.app import run
 
-        code = run(sys.argv[1:])
+        code = run()
     gc.freeze()
-    sys.exit(code)
+    sys.exit(_flush_output() or code)
+
+
+def _flush_output() -> int:
+    """Python would report a failure of its own last flush as a traceback, with exit code 120."""
+    try:
+        if sys.stdout is not None:
+            sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    return 0
 
 
 if __name__ == "__main__":

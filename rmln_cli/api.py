@@ -3,16 +3,20 @@
 import math
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, nullcontext
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rmln_cli import clock
 from rmln_cli.errors import InputError
 from rmln_cli.parallel import open_pool
 from rmln_cli.parallel.pool import Pool, Progress
 from rmln_cli.solvers.problem import Problem, Run
 from rmln_cli.solvers.registry import DEFAULT_METHOD, configure
+
+_WILDEST_NOISE = 1000
 
 
 def inpaint(
@@ -24,6 +28,7 @@ def inpaint(
     params: Mapping[str, Any] | None = None,
     noise: float | str | None = None,
     ignore: ArrayLike | None = None,
+    labels: bool = False,
     seed: int = 0,
     threads: int | None = None,
     progress: Progress | None = None,
@@ -36,7 +41,8 @@ def inpaint(
     image : (H, W) or (H, W, C) array
         Of any integer or float dtype and any value range. It is not modified.
     missing : (H, W) array, or one of the image's shape
-        True (not zero) where a value is to be filled. The values there are never read.
+        True (not zero) where a value is to be filled. The values there are never read. Where the
+        channels have different masks, they help each other.
     method, params
         A name that `rmln methods` lists, and values for its parameters.
     quality : "fast", "default" or "best"
@@ -45,6 +51,9 @@ def inpaint(
         The deviation of the noise on the known values, in their own units. They are then denoised too.
     ignore : like `missing`
         Values that are neither read nor changed. NaN and infinities outside `missing` count as such.
+    labels
+        The values are classes, so only those that occur in the known part are used. With several
+        channels, each colour is a class.
     seed
         Seeds the search for texture to fill wide holes with.
     threads
@@ -72,14 +81,21 @@ def inpaint(
     chosen, settings = configure(method, quality, params, noisy=noise is not None)
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"seed must be a whole number of at least 0, not {seed}")
+    if labels and noise is not None:
+        raise InputError("labels and noise contradict each other: classes have no noise level")
     image = np.asarray(image)
     sigma = _check_noise(estimate_noise(image, missing, ignore=ignore) if noise == "auto" else noise)
     problem = _pose(image, missing, ignore, sigma)
     with _borrow(pool, threads) as workers:
-        if problem.wanted.any():
-            result = chosen.restore(problem, settings, Run(workers, quality, int(seed), progress))
-        else:
+        run = Run(workers, quality, int(seed), progress)
+        if not problem.wanted.any():
             result = problem.image.copy()
+        elif labels:
+            with clock.loading():
+                from rmln_cli.solvers import labels as classes
+            result = classes.restore(problem, run)
+        else:
+            result = chosen.restore(problem, settings, run)
     if progress:
         progress(1.0)
     return result.reshape(image.shape).astype(image.dtype, copy=False)
@@ -89,7 +105,8 @@ def estimate_noise(
     image: ArrayLike, missing: ArrayLike | None = None, *, ignore: ArrayLike | None = None
 ) -> float:
     """The deviation of white noise on the known values, in their own units. Arguments as in `inpaint`."""
-    from rmln_cli.solvers.noise import estimate
+    with clock.loading():
+        from rmln_cli.solvers.noise import estimate
 
     return estimate(_pose(np.asarray(image), missing, ignore))
 
@@ -107,12 +124,37 @@ def find_impulses(
     Returns a mask of the image's shape, to pass to `inpaint`. Values in `missing` are neither read nor
     marked. The other arguments are as in `inpaint`.
     """
-    from rmln_cli.detect import impulses
+    with clock.loading():
+        from rmln_cli.detect import impulses
 
     image = np.asarray(image)
     problem = _pose(image, missing, None)
     with _borrow(pool, threads) as workers:
         return impulses.find(problem, Run(workers, progress=progress)).reshape(image.shape)
+
+
+def find_dust(
+    image: ArrayLike,
+    sensitivity: float = 0.5,
+    *,
+    missing: ArrayLike | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    pool: Pool | None = None,
+) -> np.ndarray:
+    """Find dust, hairs, scratches and cracks on a scan, light or dark, at any resolution.
+
+    Returns an (H, W) mask to pass to `inpaint`. A `sensitivity` nearer 1 misses less, and one nearer 0
+    marks less by mistake. The other arguments are as in `find_impulses`.
+    """
+    if not (isinstance(sensitivity, Real) and 0 <= sensitivity <= 1):
+        raise InputError(f"sensitivity must be a number between 0 and 1, not {sensitivity!r}")
+    with clock.loading():
+        from rmln_cli.detect import dust
+
+    problem = _pose(np.asarray(image), missing, None)
+    with _borrow(pool, threads) as workers:
+        return dust.find(problem, float(sensitivity), Run(workers, progress=progress))
 
 
 def _borrow(pool: Pool | None, threads: int | None) -> AbstractContextManager[Pool]:
@@ -147,7 +189,25 @@ def _pose(
         where = "" if len(empty) == unknown.shape[2] else f" of channel {empty[0]}"
         size = f"{image.shape[1]}x{image.shape[0]}"
         raise InputError(f"all {size} pixels{where} are missing, so there is nothing to restore them from")
+    if noise:
+        _check_noise_fits(noise, values, unknown)
     return Problem(values, unknown, wanted | ~unknown if noise else wanted, noise)
+
+
+def _check_noise_fits(noise: float, values: np.ndarray, unknown: np.ndarray) -> None:
+    """Noise far beyond the values themselves is a mistake of units, and would overflow the solvers."""
+    if values.dtype.kind == "f":
+        known = ~unknown
+        largest = (
+            max(float(values.max(where=known, initial=0)), -float(values.min(where=known, initial=0))) or 1.0
+        )
+        limit = largest * _WILDEST_NOISE
+    else:
+        limit = float(np.iinfo(values.dtype).max) * _WILDEST_NOISE
+    if noise > limit:
+        raise InputError(
+            f"--noise {noise:g} is far beyond the range of the values; give it in their own units"
+        )
 
 
 def _as_mask(name: str, mask: ArrayLike | None, image: np.ndarray) -> np.ndarray:

@@ -1,3 +1,9 @@
+"""Sample pictures, and the command run in this process, in an empty folder, on small files."""
+
+import io
+import json
+import sys
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -5,12 +11,16 @@ import pytest
 from hypothesis import settings
 from PIL import Image
 
+from rmln_cli.commands.app import run
+
+SAMPLES = Path(__file__).parents[1] / "sample_images"
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
 settings.load_profile("seeded")
 
 
 def _sample(name):
-    with Image.open(Path(__file__).parents[1] / "sample_images" / name) as image:
+    with Image.open(SAMPLES / name) as image:
         pixels = np.array(image)
     pixels.flags.writeable = False
     return pixels
@@ -39,3 +49,97 @@ def psnr():
     return lambda result, truth, peak=255: (
         10 * np.log10(peak**2 / np.mean((result - truth.astype(float)) ** 2))
     )
+
+
+@dataclass(frozen=True)
+class Result:
+    code: int
+    stdout: bytes
+    err: str
+
+    @property
+    def out(self):
+        return self.stdout.decode()
+
+    @property
+    def records(self):
+        return [json.loads(line, parse_constant=pytest.fail) for line in self.out.splitlines()]
+
+    @property
+    def warnings(self):
+        return "\n".join(line for line in self.err.splitlines() if line.startswith("warning: "))
+
+    @property
+    def errors(self):
+        return [line for line in self.err.splitlines() if line.startswith("error: ")]
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsysbinary):
+    """`cli("mask -o m.png", "a name")`: the first argument is split at spaces, the others are not."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(words, *more, stdin=b""):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
+        code = run([*words.split(), *map(str, more)])
+        out, err = capsysbinary.readouterr()
+        return Result(code, out, err.decode())
+
+    return call
+
+
+@pytest.fixture
+def restore(cli):
+    """`rmln inpaint` with a method that needs no compiling. The exit code must be `code`."""
+
+    def call(words, *more, code=0, **options):
+        result = cli(f"inpaint --method rmln {words}", *more, **options)
+        assert result.code == code, result.err
+        return result
+
+    return call
+
+
+@pytest.fixture
+def rgb():
+    """A 48x32 photograph."""
+    with Image.open(SAMPLES / "chelsea.png") as image:
+        return np.array(image.convert("RGB").resize((48, 32), Image.Resampling.BOX))
+
+
+@pytest.fixture
+def hole():
+    """What `--block 10,6,5,3` marks in `rgb`."""
+    missing = np.zeros((32, 48), bool)
+    missing[6:9, 10:15] = True
+    return missing
+
+
+@pytest.fixture
+def put(tmp_path):
+    """Save an array with Pillow."""
+
+    def save(name, pixels, **options):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        Image.fromarray(pixels).save(path, **options)
+        return path
+
+    return save
+
+
+@pytest.fixture
+def get(tmp_path):
+    """Load an array with Pillow."""
+
+    def load(name, mode=None):
+        with Image.open(tmp_path / name) as image:
+            return np.array(image.convert(mode) if mode else image)
+
+    return load
+
+
+@pytest.fixture
+def files(tmp_path):
+    """The names of all files in the test's folder."""
+    return lambda: {path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*") if path.is_file()}

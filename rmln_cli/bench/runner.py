@@ -1,6 +1,5 @@
 """Carry out trials on a pool. A job holds pixels and not a path, so that it can run on any machine."""
 
-import time
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -8,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from rmln_cli import clock
 from rmln_cli.api import inpaint
 from rmln_cli.bench.damage import Damage
 from rmln_cli.bench.plan import Source, Trial
@@ -78,7 +78,7 @@ def work(job: Job, crew: Crew) -> Outcome:
     damaged = truth.pixels.copy()
     damaged[missing] = 0
     _warm_up(variant.method)
-    started = time.perf_counter()
+    started = clock.now()
     try:
         restored = inpaint(
             damaged,
@@ -91,7 +91,7 @@ def work(job: Job, crew: Crew) -> Outcome:
             threads=1,
             progress=crew.report,
         )
-        seconds = time.perf_counter() - started
+        seconds = clock.now() - started
         result = Frame(restored, truth.model, truth.peak, nodata=truth.nodata, palette=truth.palette)
         scores = score(Picture((result,)), Picture((truth,)))
     except InputError as error:

@@ -1,8 +1,11 @@
 """The `rmln` command and its exit codes. Subcommands import their libraries only when they run."""
 
 import io
+import os
+import shlex
 import sys
 from collections.abc import Sequence
+from pathlib import PurePath
 from typing import Annotated
 
 import typer
@@ -14,18 +17,19 @@ from rmln_cli.commands.inpaint import inpaint
 from rmln_cli.commands.mask import mask
 from rmln_cli.commands.methods import methods
 from rmln_cli.errors import ClusterError, InputError
+from rmln_cli.images.formats import by_suffix
 from rmln_cli.restore.sources import FileError
 from rmln_cli.version import __version__
 
 FAILED, WRONG_USAGE = 1, 2
 
 app = typer.Typer(
-    add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for _command in (inpaint, mask, compare, bench, methods):
+_COMMANDS = (inpaint, mask, compare, bench, methods)
+for _command in _COMMANDS:
     app.command()(_command)
 
 
@@ -45,11 +49,29 @@ def _rmln(
 
     \b
     Examples:
-      rmln inpaint photo.png --mr 0.5              remove half of the pixels, then restore them
+      rmln inpaint scans/ --detect dust -o clean/  find dust and cracks, and repair them
+      rmln paint photo.jpg                         brush over something in the browser to remove it
       rmln inpaint scan.tif --mask scratches.png   fill what is white in the mask
       rmln inpaint heights.tif --detect nodata     fill the gaps in a raster
-      rmln inpaint --help                          more examples and every option
+      rmln inpaint photo.png --mr 0.5              remove half of the pixels, then restore them
+      rmln help inpaint                            more examples and every option
     """
+
+
+@app.command("help")
+def _help(command: Annotated[str | None, typer.Argument(metavar="COMMAND", hidden=True)] = None) -> None:
+    """Show this help, or that of a command."""
+    app([command, "--help"] if command else ["--help"], prog_name="rmln", standalone_mode=False)
+
+
+def _hint_at_inpaint(arguments: Sequence[str]) -> str | None:
+    """For a command line that names a picture, or options of `inpaint`, but no command."""
+    names = {command.__name__ for command in _COMMANDS} | {"help"}
+    if not arguments or not names.isdisjoint(arguments):
+        return None
+    if any(os.path.lexists(word) or by_suffix(PurePath(word)) for word in arguments) or arguments[0] == "-":
+        return f"a command is missing; did you mean: rmln inpaint {shlex.join(arguments)}"
+    return None
 
 
 def _usage_message(error: typer.TyperException) -> str:
@@ -59,17 +81,28 @@ def _usage_message(error: typer.TyperException) -> str:
     return f"{message} (got {faults[0]['input']!r})" if faults else message
 
 
-def run(arguments: Sequence[str]) -> int:
-    """Run a command line and return its exit code. Whatever a user can cause ends in one line."""
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Run a command line and return its exit code. Whatever a user can cause ends in one line.
+
+    Without `arguments`, typer takes the program's own, and on Windows expands their wildcards.
+    """
+    words = sys.argv[1:] if arguments is None else list(arguments)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a file name need not fit the terminal's encoding
     try:
-        return app(list(arguments) or ["--help"], prog_name="rmln", standalone_mode=False) or 0
+        return (
+            app(
+                (None if arguments is None else words) if words else ["--help"],
+                prog_name="rmln",
+                standalone_mode=False,
+            )
+            or 0
+        )
     except typer.Abort:
         return FAILED
     except typer.TyperException as error:
-        message, code = _usage_message(error), WRONG_USAGE
+        message, code = _hint_at_inpaint(words) or _usage_message(error), WRONG_USAGE
     except (FileError, ClusterError) as error:
         message, code = str(error), FAILED
     except InputError as error:

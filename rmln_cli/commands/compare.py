@@ -7,12 +7,14 @@ import typer
 from rmln_cli.commands import console, options
 from rmln_cli.images.formats import DEFAULT_MAX_MEGAPIXELS
 from rmln_cli.restore.sources import FileError, Source, blame, check_one_stdin
+from rmln_cli.wording import percent
 
 
 def _measure(result: Source, truth: Source, mask: Source | None, max_megapixels: float) -> dict[str, float]:
     from rmln_cli.images import metrics
     from rmln_cli.images.reading import read_picture
-    from rmln_cli.restore.damage import read_mask_file, share
+    from rmln_cli.restore.locate import read_mask_file
+    from rmln_cli.restore.missing import share
 
     with blame(truth):
         undamaged = read_picture(truth.content, max_megapixels)
@@ -43,9 +45,7 @@ def compare(
       rmln compare photo_restored.png photo.png
       rmln compare photo_restored.png photo.png --mask mask.png --json
     """
-    from rich import box
-    from rich.table import Table
-
+    console.require_stdout()
     check_one_stdin(result, truth, mask)
     try:
         figures = _measure(
@@ -60,12 +60,8 @@ def compare(
         return
     cells = {"PSNR dB": console.figure(figures["psnr"], 2), "SSIM": console.figure(figures["ssim"], 4)}
     if mask:
-        cells["Masked"] = console.percent(figures["missing_ratio"])
+        cells["Masked"] = percent(figures["missing_ratio"])
         cells["PSNR in mask"] = console.figure(figures["hole_psnr"], 2)
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for heading in ("Result", "Truth"):
-        table.add_column(heading, overflow="fold")
-    for heading in cells:
-        table.add_column(heading, justify="right", no_wrap=True)
+    table = console.table(["Result", "Truth"], list(cells))
     table.add_row(console.printable(result), console.printable(truth), *cells.values())
     console.print_table(table)

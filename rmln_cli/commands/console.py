@@ -1,48 +1,96 @@
 """Everything that reaches the terminal. Results go to stdout; messages and progress go to stderr.
 
-Text is never read as rich markup, so any file name prints as it is.
+Text is never read as rich markup, so any file name prints as it is. rich is imported only for a terminal
+or a table: a script's run need not wait for it.
 """
 
 import json
 import logging
 import math
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
-
-from rich.console import Console
-from rich.text import Text
+from functools import cache
+from typing import TYPE_CHECKING, TextIO
 
 if TYPE_CHECKING:
+    from rich.console import Console
     from rich.progress import Progress
     from rich.table import Table
 
-out = Console(markup=False, highlight=False, emoji=False)
-err = Console(markup=False, highlight=False, emoji=False, stderr=True)
-
 _UNLIMITED_WIDTH = 10_000
+# C0 and C1 controls, the line separators, the controls that reorder text, and undecodable bytes.
+_UNSAFE = ((0, 0x1F), (0x7F, 0x9F), (0x2028, 0x202E), (0x2066, 0x2069), (0xD800, 0xDFFF))
 
 
 def printable(text: object) -> str:
     """One line, with control characters and undecodable bytes of file names shown as escapes."""
-    return "".join(c if c >= " " and not "\ud800" <= c <= "\udfff" else ascii(c)[1:-1] for c in str(text))
+    return "".join(
+        ascii(letter)[1:-1] if any(low <= ord(letter) <= high for low, high in _UNSAFE) else letter
+        for letter in str(text)
+    )
 
 
-def _say(label: str, style: str, message: str) -> None:
-    err.print(Text.assemble((label, style), printable(message)), soft_wrap=True)
+def _stream(aside: bool) -> TextIO | None:
+    """None if it was closed before the program started."""
+    return sys.stderr if aside else sys.stdout
+
+
+def _is_terminal(stream: TextIO | None) -> bool:
+    return stream is not None and stream.isatty()
+
+
+@cache
+def _screen(aside: bool) -> "Console":
+    from rich.console import Console
+
+    return Console(markup=False, highlight=False, emoji=False, stderr=aside)
+
+
+def _print(aside: bool, styled: str, style: str, plain: str) -> None:
+    if _is_terminal(stream := _stream(aside)):
+        from rich.text import Text
+
+        _screen(aside).print(Text.assemble((printable(styled), style), printable(plain)), soft_wrap=True)
+    elif stream is not None:
+        stream.write(printable(styled + plain) + "\n")
+        stream.flush()
+
+
+def result(text: str, aside: bool = False, style: str = "") -> None:
+    """A line for stdout; `aside` sends it to stderr, where stdout carries a file."""
+    _print(aside, text, style, "")
 
 
 def note(message: str) -> None:
-    _say("", "", message)
+    _print(True, "", "", message)
+
+
+def note_unless(quiet: bool) -> Callable[[str], None]:
+    return (lambda _: None) if quiet else note
 
 
 def warn(message: str) -> None:
-    _say("warning: ", "yellow", message)
+    _print(True, "warning: ", "yellow", message)
 
 
 def error(message: str) -> None:
-    _say("error: ", "bold red", message)
+    _print(True, "error: ", "bold red", message)
+
+
+def ask(question: str) -> bool:
+    """No, unless someone at a terminal says yes."""
+    import typer
+
+    return (
+        _is_terminal(sys.stdin) and _is_terminal(sys.stderr) and typer.confirm(printable(question), err=True)
+    )
+
+
+def require_stdout() -> None:
+    """For a command whose result is what it prints."""
+    if sys.stdout is None:
+        raise OSError("standard output is closed")
 
 
 def print_json(record: Mapping[str, object]) -> None:
@@ -51,37 +99,71 @@ def print_json(record: Mapping[str, object]) -> None:
     print(json.dumps(strict, allow_nan=False), flush=True)
 
 
-def would_wrap(table: "Table", console: Console = out) -> bool:
-    unlimited = console.options.update_width(_UNLIMITED_WIDTH)
-    return console.is_terminal and console.measure(table, options=unlimited).maximum > console.width
+def table(texts: Sequence[str], figures: Sequence[str] = ()) -> "Table":
+    """An empty table with these headings: first the columns of text, then those of figures."""
+    from rich import box
+    from rich.table import Table
+
+    made = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for heading in texts:
+        made.add_column(heading, overflow="fold")
+    for heading in figures:
+        made.add_column(heading, justify="right", no_wrap=True)
+    return made
 
 
-def print_table(table: "Table", console: Console = out) -> None:
+def would_wrap(table: "Table", aside: bool = False) -> bool:
+    if not _is_terminal(_stream(aside)):
+        return False
+    screen = _screen(aside)
+    return screen.measure(table, options=screen.options.update_width(_UNLIMITED_WIDTH)).maximum > screen.width
+
+
+def print_table(table: "Table", aside: bool = False) -> None:
     """Off a terminal no cell is wrapped, so that a script can search the output."""
-    if not console.is_terminal:
-        console = Console(
-            file=console.file, width=_UNLIMITED_WIDTH, markup=False, highlight=False, emoji=False
-        )
-    console.print(table)
+    if _is_terminal(stream := _stream(aside)):
+        _screen(aside).print(table)
+    elif stream is not None:
+        from rich.console import Console
+
+        Console(file=stream, width=_UNLIMITED_WIDTH, markup=False, highlight=False, emoji=False).print(table)
 
 
 def figure(value: float, digits: int) -> str:
     return "-" if math.isnan(value) else f"{value:.{digits}f}"
 
 
-def percent(share: float) -> str:
-    """Enough digits that a few pixels do not read as none, nor nearly all as all."""
-    if 0 < share < 0.001:
-        return f"{100 * share:.{1 - math.floor(math.log10(100 * share))}f}%"
-    return f"{min(share, 0.999) if share < 1 else 1:.1%}"
+class Bar:
+    """One bar for several pieces of work, which may run at once."""
+
+    def __init__(self, shown: "Progress | None" = None) -> None:
+        self._shown = shown
+
+    def begin(self, description: str) -> Callable[[float], None]:
+        """Start a piece. Returns the callback for its progress, from 0 to 1."""
+        if (shown := self._shown) is None:
+            return lambda _: None
+        task, done = shown.task_ids[0], 0.0
+        shown.update(task, description=printable(description))
+
+        def advance(fraction: float) -> None:
+            nonlocal done
+            shown.advance(task, fraction - done)
+            done = fraction
+
+        return advance
 
 
-def progress_bar(quiet: bool = False) -> "Progress":
+@contextmanager
+def progress_bar(pieces: int = 1, quiet: bool = False) -> Iterator[Bar]:
     """A bar on stderr that shows only on a terminal and leaves nothing behind."""
+    if quiet or not (_is_terminal(sys.stderr) and _screen(True).is_terminal):
+        yield Bar()
+        return
     from rich import progress
     from rich.table import Column
 
-    return progress.Progress(
+    with progress.Progress(
         progress.TextColumn(
             "{task.description}", markup=False, table_column=Column(no_wrap=True, max_width=36)
         ),
@@ -89,11 +171,12 @@ def progress_bar(quiet: bool = False) -> "Progress":
         progress.TaskProgressColumn(),
         progress.TimeElapsedColumn(),
         progress.TimeRemainingColumn(),
-        console=err,
+        console=_screen(True),
         transient=True,
-        redirect_stdout=sys.stdout.isatty(),
-        disable=quiet or not (sys.stderr.isatty() and err.is_terminal),
-    )
+        redirect_stdout=_is_terminal(sys.stdout),
+    ) as shown:
+        shown.add_task("", total=pieces)
+        yield Bar(shown)
 
 
 class _NoteHandler(logging.Handler):

@@ -1,7 +1,6 @@
 """`rmln mask`: draw a mask, or see what `--detect` finds."""
 
 import re
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +9,7 @@ import typer
 from rmln_cli.commands import console, options
 from rmln_cli.errors import InputError
 from rmln_cli.images.formats import DEFAULT_MAX_MEGAPIXELS
-from rmln_cli.restore.sources import Source, blame, check_one_stdin
+from rmln_cli.wording import percent
 
 
 def _parse_size(text: str, max_megapixels: float) -> tuple[int, int]:
@@ -36,19 +35,24 @@ def mask(
     size: Annotated[
         str | None, typer.Option(metavar="WxH", help="The size in pixels, instead of --like.")
     ] = None,
-    ratio: options.Ratio = None,
-    blocks: options.Blocks = None,
-    mask_file: Annotated[
+    mr: options.Ratio = None,
+    block: options.Blocks = None,
+    mask: Annotated[
         str | None, typer.Option("--mask", metavar="FILE", help="Missing: what is white in another mask.")
     ] = None,
     detect: options.Detect = None,
-    random_blocks: Annotated[
+    blocks: Annotated[
         int, typer.Option("--blocks", metavar="N", min=0, help="Missing: N random rectangles.")
     ] = 0,
     scratches: Annotated[int, typer.Option(metavar="N", min=0, help="Missing: N random scratches.")] = 0,
     text: Annotated[
         str | None, typer.Option(metavar="STR", help="Missing: this text, repeated over the picture.")
     ] = None,
+    sensitivity: options.Sensitivity = None,
+    nodata: options.Nodata = None,
+    inner: options.Inner = False,
+    max_hole: options.MaxHole = None,
+    per_channel: options.PerChannel = False,
     invert_mask: options.InvertMask = False,
     dilate: options.Dilate = 0,
     seed: options.Seed = 0,
@@ -63,73 +67,30 @@ def mask(
     Examples:
       rmln mask -o mask.png --like photo.png --mr 0.5
       rmln mask -o mask.png --size 640x480 --scratches 5 --blocks 3 --text "Sample"
-      rmln mask -o mask.png --like painted.png --detect '#ff00ff' --dilate 2
+      rmln mask -o mask.png --like painted.png --detect red --dilate 2
+      rmln mask -o mask.png --like scan.tif --detect dust --sensitivity 0.7
 
     Several kinds give their union. The same options, seed and size give the same mask as in `rmln inpaint`.
     """
-    import numpy as np
-
-    from rmln_cli.images.masks import mask_picture
-    from rmln_cli.images.picture import Frame, Picture, size_text
-    from rmln_cli.images.reading import read_picture
+    given = dict(locals())
+    from rmln_cli.images.picture import size_text
     from rmln_cli.parallel import open_pool
     from rmln_cli.restore import outputs
-    from rmln_cli.restore.damage import Damage, parse_block, parse_detect, share
-    from rmln_cli.restore.folders import Partners
+    from rmln_cli.restore.damage import Damage
+    from rmln_cli.restore.mask_job import MaskRequest, write_mask
+    from rmln_cli.restore.missing import share
+    from rmln_cli.restore.stage import Stage
 
-    damage = Damage(
-        ratio=ratio,
-        blocks=tuple(map(parse_block, blocks or ())),
-        detect=tuple(map(parse_detect, detect or ())),
-        random_blocks=random_blocks,
-        scratches=scratches,
-        text=text,
-        has_file=bool(mask_file),
-        invert_file=invert_mask,
-        dilate=dilate,
-        seed=seed,
-    )
-    if (like is None) == (size is None):
-        raise InputError("give the mask's size with either --like IMAGE or --size WxH")
-    if not damage.is_stated:
-        raise InputError(
-            "say what is missing, with --mr, --block, --mask, --detect, --blocks, --scratches or --text"
-        )
-    if damage.detect and like is None:
-        raise InputError("--detect needs a picture to look at: use --like IMAGE")
-    check_one_stdin(like, mask_file)
     shape = None if size is None else _parse_size(size, max_megapixels)
-    if output != outputs.STDOUT:
-        outputs.format_of(output)
-    outputs.check_writable(output)
-    outputs.confirm_replacing([output], force)
-
-    source = None if like is None else Source.open(like)
-    partner = Partners("mask", mask_file, False).find(Path(like or output.name)) if mask_file else None
+    request = MaskRequest(output, Damage.from_options(given), like, shape, mask, max_megapixels)
+    outputs.confirm_replacing([output], force, console.ask)
     with (
-        blame(source) if source else nullcontext(),
         console.library_messages(quiet),
         open_pool(threads) as pool,
-        console.progress_bar(quiet or "impulse" not in damage.detect) as bar,
+        console.progress_bar(quiet=quiet or not request.damage.is_searched) as bar,
     ):
-        if source:
-            picture = read_picture(source.content, max_megapixels)
-        else:
-            picture = Picture((Frame.of(np.broadcast_to(np.uint8(0), shape or ())),))
-        task = bar.add_task("Looking for wrong pixels", total=1)
-        found = damage.locate_all(
-            picture,
-            partner,
-            max_megapixels,
-            pool,
-            lambda done: bar.update(task, completed=done),
-            console.warn,
-        )
-    masks = [missing.anywhere for missing in found]
-    outputs.save(output, mask_picture(masks))
+        stage = Stage(pool, console.warn, console.note_unless(quiet), bar.begin("Looking for damage"))
+        masks = write_mask(request, stage)
     if not quiet:
-        screen = console.err if output == outputs.STDOUT else console.out
-        summary = (
-            f"{output}: {size_text(masks[0].shape)}, {console.percent(share(masks))} of the pixels to fill"
-        )
-        screen.print(console.printable(summary), soft_wrap=True)
+        what = f"{percent(share(masks))} of the {'values' if per_channel else 'pixels'} to fill"
+        console.result(f"{output}: {size_text(masks[0].shape)}, {what}", aside=output == outputs.STDOUT)

@@ -1,37 +1,40 @@
-"""`rmln methods`: list the methods and their parameters."""
+"""`rmln methods`: list the methods, or the parameters of one."""
 
 from typing import Annotated
 
 import typer
 
-from rmln_cli.commands import console
+from rmln_cli.commands import console, options
 
 
 def methods(
-    name: Annotated[str | None, typer.Argument(metavar="NAME", hidden=True)] = None,
+    name: Annotated[
+        str | None, typer.Argument(metavar="NAME", hidden=True, autocompletion=options.complete_method)
+    ] = None,
 ) -> None:
-    """List the methods, or one, with the parameters for --set.
+    """List the methods, or the parameters of one for --set.
 
     \b
     Examples:
       rmln methods
       rmln methods rmln
     """
-    from rich import box
-    from rich.table import Table
-    from rich.text import Text
-
     from rmln_cli.solvers.params import describe
     from rmln_cli.solvers.registry import DEFAULT_METHOD, METHODS, configure
 
-    for method in [configure(name)[0]] if name else METHODS.values():
-        default = " (default)" if method.name == DEFAULT_METHOD else ""
-        console.out.print(
-            Text.assemble((method.name, "bold"), f"{default}: {method.summary}"), soft_wrap=True
-        )
-        table = Table("Parameter", "Default", "Allowed", "Meaning", box=box.SIMPLE_HEAD, show_edge=False)
-        for row in describe(method.params):
-            table.add_row(row.name, row.default, row.allowed, row.meaning)
-        if table.rows:
-            console.print_table(table)
-        console.out.print()
+    console.require_stdout()
+    if name is None:
+        width = max(map(len, METHODS))
+        for method in METHODS.values():
+            console.result(
+                f"{method.name:{width}}  {method.summary}{' (default)' * (method.name == DEFAULT_METHOD)}"
+            )
+        console.note("`rmln methods NAME` shows the parameters of one.")
+        return
+    method = configure(name)[0]
+    console.result(f"{method.name}: {method.summary}", style="bold")
+    table = console.table(["Parameter", "Default", "Allowed", "Meaning"])
+    for row in describe(method.params):
+        table.add_row(row.name, row.default, row.allowed, row.meaning)
+    if table.rows:
+        console.print_table(table)

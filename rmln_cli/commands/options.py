@@ -4,23 +4,61 @@ from typing import Annotated
 
 import typer
 
+
+def complete_method(incomplete: str) -> list[str]:
+    from rmln_cli.solvers.registry import METHODS
+
+    return [name for name in METHODS if name.startswith(incomplete)]
+
+
+def _complete_kind(incomplete: str) -> list[str]:
+    from rmln_cli.restore.values import KINDS
+
+    return [kind for kind in KINDS if kind.startswith(incomplete)]
+
+
+def _complete_quality(incomplete: str) -> list[str]:
+    from rmln_cli.solvers.patches.settings import QUALITIES
+
+    return [quality for quality in QUALITIES if quality.startswith(incomplete)]
+
+
 Ratio = Annotated[
-    float | None,
-    typer.Option(
-        "--mr", metavar="RATIO", help="Missing: this share of the pixels, 0 to 1, chosen at random."
-    ),
+    str | None,
+    typer.Option("--mr", metavar="RATIO", help="Missing: this share of the pixels (0.5 or 50%), at random."),
 ]
+PerChannel = Annotated[bool, typer.Option("--per-channel", help="--mr draws a mask for each channel.")]
 Blocks = Annotated[
     list[str] | None,
-    typer.Option("--block", metavar="X,Y,W,H", help="Missing: a rectangle, from the top left. Repeatable."),
+    typer.Option(
+        "--block",
+        metavar="X,Y,W,H",
+        help="Missing: a rectangle. A negative X or Y counts from the right or the bottom. Repeatable.",
+    ),
 ]
 Detect = Annotated[
     list[str] | None,
     typer.Option(
         "--detect",
         metavar="KIND",
-        help="Missing: what the picture itself shows: alpha, nodata, impulse or '#RRGGBB'. Repeatable.",
+        autocompletion=_complete_kind,
+        help="Missing: what the picture itself shows: dust, infrared, impulse, alpha, nodata, "
+        "or a painted colour (red, '#ff00ff'). Repeatable.",
     ),
+]
+Sensitivity = Annotated[
+    str | None,
+    typer.Option(
+        "--sensitivity", metavar="0..1", help="Higher marks more with dust and infrared.  [default: 0.5]"
+    ),
+]
+Nodata = Annotated[
+    str | None,
+    typer.Option("--nodata", metavar="VALUE", help="This value is nodata; --detect nodata then fills it."),
+]
+Inner = Annotated[bool, typer.Option("--inner", help="Leave holes that touch the picture's edge.")]
+MaxHole = Annotated[
+    int | None, typer.Option("--max-hole", metavar="PIXELS", min=0, help="Leave holes of a larger area.")
 ]
 InvertMask = Annotated[bool, typer.Option("--invert-mask", help="Fill what is black in --mask instead.")]
 Dilate = Annotated[
@@ -28,7 +66,13 @@ Dilate = Annotated[
 ]
 Seed = Annotated[int, typer.Option("--seed", metavar="N", min=0, help="Seed of everything random.")]
 Quality = Annotated[
-    str, typer.Option("--quality", metavar="fast|default|best", help="The effort of rmln-patch.")
+    str,
+    typer.Option(
+        "--quality",
+        metavar="fast|default|best",
+        autocompletion=_complete_quality,
+        help="The effort of rmln-patch.",
+    ),
 ]
 Force = Annotated[bool, typer.Option("--force", "-f", help="Replace existing files.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print only warnings and errors.")]

@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from rmln_cli.images import convert
 from rmln_cli.images.draw import dilate
 from rmln_cli.images.picture import Frame
 
 # Lossy compression moves a painted colour by this much (in 0..255) and smears it this many pixels.
 _LOSSY_TOLERANCE = 48
 _LOSSY_FRINGE = 2
+_NEAR, _SMALLEST_STROKE = 80, 16
 
 
 def find_transparent(frame: Frame) -> np.ndarray:
@@ -24,11 +26,51 @@ def find_transparent(frame: Frame) -> np.ndarray:
     return ndimage.binary_propagation(clear, np.ones((3, 3)), mask=~opaque)
 
 
-def find_colour(frame: Frame, rgb: tuple[int, int, int], lossy: bool = False) -> np.ndarray:
-    """The pixels of an 8-bit RGB or RGBA frame that are painted in a colour."""
+def _meanings(colour: str) -> list[tuple[int, ...]]:
+    """The 8-bit values of #rrggbb or a CSS name. CSS's green is dark, but people paint with the pure one."""
+    from PIL.ImageColor import getrgb
+
+    return [getrgb(name)[:3] for name in ((colour, "lime") if colour == "green" else (colour,))]
+
+
+def _as_rgb(frame: Frame, to_8_bits: bool) -> Frame:
+    frame = convert.straighten(frame)
+    return convert.to_rgb(convert.rescale(frame, 255) if to_8_bits else frame)
+
+
+def _at_depth(rgb: tuple[int, ...], frame: Frame) -> list[np.ndarray]:
+    """The samples of that colour. Where the type has no white, 8-bit numbers are often stored as they are."""
+    scaled = np.array(rgb) * (float(frame.opaque) / 255)
+    if frame.pixels.dtype.kind == "f":
+        return [
+            (np.array(rgb) / 255).astype(frame.pixels.dtype),
+            np.array(rgb, np.float32) / np.float32(255),
+            np.array(rgb),
+        ]
+    return [np.rint(scaled)] if frame.peak else [np.rint(scaled), np.array(rgb)]
+
+
+def find_colour(frame: Frame, colour: str, lossy: bool = False) -> np.ndarray:
+    """The pixels that are painted in a colour: in a lossless file exactly, at the file's own depth."""
+    frame = _as_rgb(frame, lossy or (frame.peak or 255) < 255)
     tolerance = _LOSSY_TOLERANCE if lossy else 0
-    found = np.ones(frame.shape, bool) if frame.alpha is None else frame.pixels[..., frame.alpha] > 0
-    for channel, value in enumerate(rgb):
-        plane = frame.pixels[..., channel]
-        found &= (plane >= max(value - tolerance, 0)) & (plane <= min(value + tolerance, 255))
+    found = np.zeros(frame.shape, bool)
+    for samples in (samples for rgb in _meanings(colour) for samples in _at_depth(rgb, frame)):
+        same = np.ones(frame.shape, bool) if frame.alpha is None else frame.pixels[..., frame.alpha] > 0
+        for channel, value in enumerate(samples):
+            plane = frame.colour[..., channel]
+            same &= (plane >= value - tolerance) & (plane <= value + tolerance)
+        found |= same
     return dilate(found, _LOSSY_FRINGE) if lossy else found
+
+
+def nearest_paint(frame: Frame, colour: str) -> str | None:
+    """The commonest flat colour near one that was not found: an editor's "red" is seldom #ff0000."""
+    if frame.peak != 255:
+        return None
+    pixels = _as_rgb(frame, True).colour
+    inner = pixels[:-1, :-1]
+    flat = inner[((inner == pixels[1:, :-1]) & (inner == pixels[:-1, 1:])).all(axis=2)].astype(np.int16)
+    near = flat[(np.abs(flat - _meanings(colour)[-1]) <= _NEAR).all(axis=1)]
+    codes, counts = np.unique(near @ np.array([1 << 16, 1 << 8, 1]), return_counts=True)
+    return f"#{codes[counts.argmax()]:06x}" if counts.max(initial=0) >= _SMALLEST_STROKE else None

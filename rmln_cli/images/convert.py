@@ -55,7 +55,13 @@ def rescale(frame: Frame, peak: int, shown: tuple[float, float] | None = None) -
     def stretch(strip: np.ndarray) -> np.ndarray:
         return np.nan_to_num(((strip - low) / (high - low)).clip(0, 1)) * peak
 
-    return replace(frame, pixels=_in_strips(frame, np.min_scalar_type(peak), stretch), peak=peak, nodata=None)
+    return replace(
+        frame,
+        pixels=_in_strips(frame, np.min_scalar_type(peak), stretch),
+        peak=peak,
+        nodata=None,
+        stated_nodata=None,
+    )
 
 
 def straighten(frame: Frame) -> Frame:

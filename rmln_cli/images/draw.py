@@ -12,10 +12,10 @@ Block = tuple[int, int, int, int]  # x, y, width, height
 
 _SHUFFLE_AT_ONCE = 1 << 20
 # Each kind has its own stream, so adding one kind to a mask does not move the others.
-_BLOCK_STREAM, _SCRATCH_STREAM = 1, 2
+_BLOCK_STREAM, _SCRATCH_STREAM, _CHANNEL_STREAM = 1, 2, 3
 
 
-def random_pixels(shape: Shape, ratio: float, seed: int = 0) -> np.ndarray:
+def random_pixels(shape: Shape, ratio: float, seed: int | list[int] = 0) -> np.ndarray:
     """Exactly round(ratio × pixels) pixels, chosen at random.
 
     A large picture is shuffled in runs that each get their share, which needs no picture-sized index.
@@ -31,13 +31,20 @@ def random_pixels(shape: Shape, ratio: float, seed: int = 0) -> np.ndarray:
     return missing.reshape(shape)
 
 
+def random_samples(shape: Shape, channels: int, ratio: float, seed: int = 0, first: int = 0) -> np.ndarray:
+    """(H, W, C), with other random pixels in each channel. `first` counts the channels of earlier frames."""
+    numbers = range(first, first + channels)
+    return np.dstack([random_pixels(shape, ratio, [seed, _CHANNEL_STREAM, number]) for number in numbers])
+
+
 def blocks(shape: Shape, boxes: tuple[Block, ...]) -> np.ndarray:
-    """The given rectangles, which must lie on the picture."""
+    """The given rectangles, which must lie on the picture. A negative X or Y counts from the far edge."""
     missing = np.zeros(shape, bool)
     for x, y, width, height in boxes:
-        if min(x, y) < 0 or x + width > shape[1] or y + height > shape[0]:
+        left, top = x + shape[1] * (x < 0), y + shape[0] * (y < 0)
+        if min(left, top) < 0 or left + width > shape[1] or top + height > shape[0]:
             raise InputError(f"the block {x},{y},{width},{height} runs off the {size_text(shape)} picture")
-        missing[y : y + height, x : x + width] = True
+        missing[top : top + height, left : left + width] = True
     return missing
 
 

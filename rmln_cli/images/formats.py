@@ -6,6 +6,8 @@ from importlib import import_module
 from pathlib import PurePath
 from types import ModuleType
 
+from rmln_cli import clock
+
 DEFAULT_MAX_MEGAPIXELS = 500.0
 SIGNATURE_BYTES = 32
 
@@ -22,7 +24,8 @@ class Format:
     @property
     def codec(self) -> ModuleType:
         """Imported on demand: a PNG job need not wait for the TIFF libraries."""
-        return import_module(f"rmln_cli.images.codecs.{self.name}")
+        with clock.loading():
+            return import_module(f"rmln_cli.images.codecs.{self.name}")
 
 
 def _holds(words: str) -> frozenset[str]:
@@ -51,6 +54,13 @@ PNM = Format(
     "pnm", "PNM", (".pnm", ".ppm", ".pgm", ".pbm"), rb"(\xef\xbb\xbf)?P[1-6](\s*#|\s+\d+(\s*#|\s+\d))",
     _holds("grey 1-bit 16-bit any-peak pages comment"),
 )  # fmt: skip
+FITS = Format(
+    "fits", "FITS", (".fits", ".fit", ".fts", ".fz"), rb"SIMPLE  =", _holds("grey 16-bit raster pages")
+)
+NPY = Format("npy", "NPY", (".npy",), rb"\x93NUMPY", _holds("grey 16-bit raster"))
+CSV = Format(
+    "csv", "CSV", (".csv", ".tsv"), rb"(?!)", _holds("grey 16-bit raster")
+)  # known by its name alone
 
 FORMATS = {format.name: format for format in (PNG, TIFF, JPEG, WEBP, BMP, GIF, PNM)}
 FORMAT_LIST = ", ".join(format.label for format in FORMATS.values())

@@ -1,6 +1,7 @@
 """Masks as files: understand whatever people draw, and write plain black and white."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,9 @@ _LUMA = (0.299, 0.587, 0.114)
 _FAINT = 1 / 16  # of white: less contrast than this is compression noise, or small label numbers
 
 
-def read_masks(source: Path | bytes, max_megapixels: float = DEFAULT_MAX_MEGAPIXELS) -> list[np.ndarray]:
+def read_masks(
+    source: Path | bytes, max_megapixels: float = DEFAULT_MAX_MEGAPIXELS, like: Frame | None = None
+) -> list[np.ndarray]:
     """One (H, W) array for each frame of a mask file, True where it is marked."""
     picture = read_picture(source, max_megapixels)
     return [_marked(frame, picture.lossy) for frame in picture.frames]
@@ -95,4 +98,10 @@ def mask_picture(masks: Sequence[np.ndarray]) -> Picture:
     """White on black, 8 bits; one frame unless the frames' masks differ."""
     if all(np.array_equal(mask, masks[0]) for mask in masks[1:]):
         masks = masks[:1]
-    return Picture(tuple(Frame.of(mask * np.uint8(255)) for mask in masks))
+    return Picture(tuple(_mask_frame(mask) for mask in masks))
+
+
+def _mask_frame(mask: np.ndarray) -> Frame:
+    """A mask for each channel gives a band for each, and never alpha."""
+    frame = Frame.of(mask * np.uint8(255), alpha=None)
+    return frame if frame.pixels.shape[2] == 3 else replace(frame, model="grey")

@@ -50,6 +50,8 @@ class Frame:
     alpha: int | None = None  # the index of the alpha channel
     premultiplied: bool = False
     nodata: float | None = None
+    stated_nodata: float | None = None  # a further nodata value, named by the user and not by the file
+    auxiliary: bool = False  # the file marks this page as belonging to another, as scanners mark infrared
     palette: Palette | None = None
     duration: float | None = None  # milliseconds
     filled: np.ndarray | None = None  # (H, W): restored pixels, which may be rounded to a palette
@@ -102,6 +104,9 @@ class Picture:
     frames: tuple[Frame, ...]
     format: str | None = None  # the name of the format that it was read from
     lossy: bool = False
+    measured: bool = (
+        False  # values are measurements: it has georeferencing or nodata, or is no picture format
+    )
     plays: int = 0  # how often an animation runs; 0 is for ever
     unread: tuple[str, ...] = ()  # parts of the file that no output will have, in words
 

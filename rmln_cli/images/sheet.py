@@ -1,6 +1,7 @@
-"""One labelled picture that shows a job at a glance: damaged, restored, truth and error."""
+"""One labelled picture that shows a job at a glance: input, mask, result and, if known, the error."""
 
-from dataclasses import replace
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
@@ -8,9 +9,11 @@ from PIL import Image, ImageDraw, ImageFont
 from rmln_cli.images import convert, metrics
 from rmln_cli.images.palette import without_palette
 from rmln_cli.images.picture import Frame, Picture
+from rmln_cli.wording import percent
 
 _SMALLEST_PANEL, _LARGEST_PANEL = 256, 1024
 _PAPER, _INK = (255, 255, 255), (30, 30, 30)
+_MARK, _DIMMED = (255, 40, 200), 0.45
 _CHECKER_SIDE = 8
 _ERROR_GAIN = 4
 _HEAT = np.array([(0, 0, 0), (90, 20, 120), (220, 60, 60), (255, 180, 30), (255, 255, 220)])
@@ -20,7 +23,7 @@ def _thinned(frame: Frame, step: int) -> Frame:
     return replace(without_palette(frame), pixels=frame.pixels[::step, ::step], filled=None)
 
 
-def _for_screen(frame: Frame, shown: tuple[float, float]) -> np.ndarray:
+def for_screen(frame: Frame, shown: tuple[float, float]) -> np.ndarray:
     """8-bit RGB, with a chequerboard behind transparency."""
     frame = convert.to_rgb(convert.rescale(convert.straighten(frame), 255, None if frame.peak else shown))
     if frame.alpha is None:
@@ -65,19 +68,44 @@ def _lay_out(panels: dict[str, Image.Image]) -> Image.Image:
     return sheet
 
 
-def make_sheet(
-    source: Frame, erased: np.ndarray, restored: Frame, truth: Frame | None, labels: tuple[str, str]
-) -> Picture:
-    """`erased` pixels of the source are shown black; `labels` are those of the first two panels."""
-    step = -(-max(source.shape) // (2 * _LARGEST_PANEL))
-    source, restored = _thinned(source, step), _thinned(restored, step)
-    shown = convert.display_range(source if restored.peak else restored)
-    damaged = _for_screen(source, shown)
-    damaged[erased[::step, ::step]] = 0
-    views = {labels[0]: damaged, labels[1]: _for_screen(restored, shown)}
-    if truth is not None:
-        truth = _thinned(truth, step)
-        views["Truth"] = _for_screen(truth, shown)
-        views[f"Error, {_ERROR_GAIN} times"] = _error_map(restored, truth)
-    sheet = _lay_out({label: _panel(pixels) for label, pixels in views.items()})
-    return Picture((Frame.of(np.asarray(sheet)),))
+def _marks_over(shown: np.ndarray, marked: np.ndarray, step: int) -> np.ndarray:
+    """The marks in a loud colour, on the picture in dim grey. Thinning must not lose a speck."""
+    marked = np.asarray(np.atleast_3d(marked).any(axis=2))
+    for axis in (0, 1):
+        marked = np.logical_or.reduceat(marked, np.arange(0, marked.shape[axis], step), axis)
+    grey = (shown.mean(axis=2, keepdims=True) * _DIMMED).astype(np.uint8)
+    return np.where(marked[..., None], np.array(_MARK, np.uint8), grey)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`truth` is None where it is unknown, and `source` itself where the run made the damage."""
+
+    source: Frame
+    marked: np.ndarray
+    restored: Frame
+    truth: Frame | None
+    share: float
+    psnr: float
+
+    def draw(self) -> Picture:
+        step = -(-max(self.source.shape) // (2 * _LARGEST_PANEL))
+        source, restored = _thinned(self.source, step), _thinned(self.restored, step)
+        shown = convert.display_range(source if restored.peak else restored)
+        views = {"Input": for_screen(source, shown)}
+        if self.truth is self.source:
+            removed = np.atleast_3d(self.marked[::step, ::step])
+            if removed.shape[2] != 3:
+                removed = np.asarray(removed.any(axis=2, keepdims=True))
+            views[f"{percent(self.share)} removed"] = views["Input"] * ~removed
+        elif self.share:
+            views[f"Mask, {percent(self.share)}"] = _marks_over(views["Input"], self.marked, step)
+        is_scored = self.truth is not None and math.isfinite(self.psnr)
+        views[f"Restored, {self.psnr:.2f} dB" if is_scored else "Restored"] = for_screen(restored, shown)
+        if self.truth is not None:
+            truth = _thinned(self.truth, step)
+            if self.truth is not self.source:
+                views["Truth"] = for_screen(truth, shown)
+            views[f"Error, {_ERROR_GAIN} times"] = _error_map(restored, truth)
+        sheet = _lay_out({label: _panel(pixels) for label, pixels in views.items()})
+        return Picture((Frame.of(np.asarray(sheet)),))

@@ -1,61 +1,45 @@
 """Restore one frame through the array API, minding alpha, nodata and the file's own value range."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Literal
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from rmln_cli import api
 from rmln_cli.errors import InputError
 from rmln_cli.images import validity
-from rmln_cli.images.picture import Frame, size_text
-from rmln_cli.parallel.pool import Pool, Progress, part
-from rmln_cli.restore.damage import Missing, union
+from rmln_cli.images.picture import Frame, Picture, size_text
+from rmln_cli.restore.missing import Missing, either, union
+from rmln_cli.restore.solver import Solver
+from rmln_cli.restore.stage import Stage
 
 
-@dataclass(frozen=True)
-class Solver:
-    """The method and its settings."""
-
-    method: str
-    quality: str
-    params: Mapping[str, str]
-    noise: float | Literal["auto"] | None
-    seed: int
-
-    def fill(
-        self,
-        values: np.ndarray,
-        missing: np.ndarray,
-        ignore: np.ndarray | None,
-        noise: float | None,
-        pool: Pool,
-        progress: Progress | None,
-    ) -> np.ndarray:
-        return api.inpaint(
-            values,
-            missing,
-            method=self.method,
-            quality=self.quality,
-            params=self.params,
-            noise=noise or None,
-            ignore=ignore,
-            seed=self.seed,
-            pool=pool,
-            progress=progress,
-        )
+def restore_picture(
+    picture: Picture, missing: Sequence[Missing], solver: Solver, stage: Stage
+) -> tuple[Picture, float | None]:
+    """The restored picture, and the mean noise level of its frames."""
+    frames, levels, count = [], [], len(picture.frames)
+    for index, (frame, found) in enumerate(zip(picture.frames, missing, strict=True)):
+        try:
+            frame, noise = restore_frame(frame, found, solver, stage.step(index, count))
+        except InputError as error:
+            raise InputError(f"frame {index + 1}: {error}" if count > 1 else str(error)) from error
+        frames.append(frame)
+        if noise is not None:
+            levels.append(noise)
+    return replace(picture, frames=tuple(frames)), sum(levels) / len(levels) if levels else None
 
 
-def restore_frame(
-    frame: Frame, missing: Missing, solver: Solver, pool: Pool, progress: Progress | None
-) -> tuple[Frame, float | None]:
+def restore_frame(frame: Frame, missing: Missing, solver: Solver, stage: Stage) -> tuple[Frame, float | None]:
     """The restored frame, and the noise level that was assumed."""
     if missing.pixels.all():
         raise InputError(
             f"all {size_text(frame.shape)} pixels are masked, so nothing is left to restore from"
         )
-    wanted, unusable = union(missing.pixels, missing.samples), validity.find_unusable(frame)
+    wanted, unusable = (
+        union(missing.pixels, missing.samples),
+        either(validity.find_unusable(frame), missing.left),
+    )
     if unusable is not None and unusable.all() and not missing.pixels.any():
         if missing.samples is None:
             return frame, None
@@ -69,7 +53,7 @@ def restore_frame(
             alpha[missing.pixels] = known[0]
         else:
             colour_share = 0.7
-            alpha = solver.fill(alpha, missing.pixels, None, None, pool, part(progress, 0, 1 - colour_share))
+            alpha = solver.fill(alpha, missing.pixels, stage.part(0, 1 - colour_share))
             np.clip(alpha, 0, frame.opaque, out=alpha, where=missing.pixels, casting="unsafe")
 
     values = _straight_colour(frame)
@@ -80,14 +64,13 @@ def restore_frame(
     if alpha is not None and not alpha.any():
         colour = values.copy()  # an empty layer or frame stays empty
     else:
-        colour = solver.fill(values, wanted, unusable, noise, pool, part(progress, 1 - colour_share, 1))
+        colour = solver.fill(values, wanted, stage.part(1 - colour_share, 1), unusable, noise)
     if frame.premultiplied and alpha is not None:
         colour = _premultiplied(colour, alpha, changed, frame)
     _keep_valid(colour, changed, frame)
 
     pixels = colour if frame.alpha is None else np.insert(colour, frame.alpha, alpha, axis=2)  # type: ignore[arg-type]
-    filled = changed[..., 0] if changed.shape[2] == 1 else np.asarray(changed.any(axis=2))
-    return replace(frame, pixels=pixels, filled=filled), noise
+    return validity.with_filled(frame, pixels, changed), noise
 
 
 def _straight_colour(frame: Frame) -> np.ndarray:
@@ -112,7 +95,7 @@ def _keep_valid(colour: np.ndarray, changed: np.ndarray, frame: Frame) -> None:
     is_float = colour.dtype.kind == "f"
     if frame.peak is not None and frame.peak < np.iinfo(colour.dtype).max:
         np.minimum(colour, frame.peak, out=colour)
-    if frame.palette is None and (nodata := validity.nodata_value(frame)) is not None:
+    for nodata in validity.nodata_values(frame) if frame.palette is None else ():
         value = nodata.item()
         if is_float:
             neighbour = np.nextafter(nodata, colour.dtype.type(0 if value else 1))

@@ -1,110 +1,122 @@
-"""One picture of `rmln inpaint`, from its file to its outputs."""
+"""One picture, from its file to its outputs."""
 
 import math
-import time
-from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass
 
-from rmln_cli.commands import console
+import numpy as np
+
+from rmln_cli import clock
 from rmln_cli.errors import ClusterError, InputError
-from rmln_cli.images import metrics
-from rmln_cli.images.formats import JPEG, Format
+from rmln_cli.images import formats, metrics
+from rmln_cli.images.formats import Format
 from rmln_cli.images.masks import mask_picture
 from rmln_cli.images.picture import Encoded, Picture
 from rmln_cli.images.reading import read_picture
 from rmln_cli.images.writing import check_fits, encode_picture
-from rmln_cli.parallel.pool import Pool, Progress, part
-from rmln_cli.restore.damage import Damage, Missing, share
-from rmln_cli.restore.frames import Solver, restore_frame
-from rmln_cli.restore.outputs import deliver, save
+from rmln_cli.restore import outputs
+from rmln_cli.restore.frames import restore_picture
+from rmln_cli.restore.locate import declare_nodata, locate
+from rmln_cli.restore.missing import share
 from rmln_cli.restore.plan import Job
+from rmln_cli.restore.request import Request
 from rmln_cli.restore.sources import blame
+from rmln_cli.restore.stage import Stage
+from rmln_cli.wording import percent
 
-_IMPULSE_SEARCH_SHARE = 0.7
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """What all the jobs of a run have in common."""
-
-    damage: Damage
-    solver: Solver
-    max_megapixels: float
-    quiet: bool
+_SEARCH_SHARE = 0.7
 
 
 @dataclass(frozen=True)
-class Outcome:
-    job: Job
-    error: str | None = None
+class Restored:
+    """The report on one file. The scores are against the reference if there is one, else the input."""
+
+    input: str
+    output: str
+    method: str
     missing_ratio: float = math.nan
     psnr: float = math.nan
     ssim: float = math.nan
     seconds: float = math.nan
     noise: float | None = None
+    skipped: bool = False
+
+    def record(self) -> dict[str, object]:
+        """For `--json`, which has `noise` and `skipped` only where they apply."""
+        return {key: value for key, value in asdict(self).items() if value is not None and value is not False}
 
 
-def run_job(job: Job, recipe: Recipe, pool: Pool, progress: Progress) -> Outcome:
+@dataclass(frozen=True)
+class Failure:
+    input: str
+    error: str
+    cause: BaseException | None = None
+
+    def record(self) -> dict[str, object]:
+        return {"input": self.input, "error": self.error}
+
+
+def run_job(job: Job, request: Request, stage: Stage) -> Restored | Failure:
     """Whatever is wrong with this one picture is reported in the outcome, and stops no other."""
-    if job.problem or job.skipped:
-        return Outcome(job, job.problem)
+    name = str(job.source)
+    if job.problem:
+        return Failure(name, job.problem)
+    if job.skipped:
+        method = request.solver.method_for(formats.by_suffix(job.source.path) is formats.CSV)
+        return Restored(name, str(job.output), method, skipped=True)
     try:
-        return _run(job, recipe, pool, progress)
+        return _run(job, request, stage)
     except InputError as error:
-        return Outcome(job, str(error))
+        return Failure(name, str(error))
     except MemoryError:
-        return Outcome(job, "not enough memory")
+        return Failure(name, "not enough memory")
     except (ClusterError, BrokenPipeError):
         raise  # every later picture would fail in the same way
     except Exception as error:
-        return Outcome(job, f"unexpected {type(error).__name__}: {error}")
+        return Failure(name, f"unexpected {type(error).__name__}: {error}", error.with_traceback(None))
 
 
-def _run(job: Job, recipe: Recipe, pool: Pool, progress: Progress) -> Outcome:
-    def warn(message: str) -> None:
-        console.warn(f"{job.source}: {message}")
-
-    def note(message: str) -> None:
-        if not recipe.quiet:
-            console.note(f"{job.source}: {message}")
-
-    start, damage = time.perf_counter(), recipe.damage
-    picture = truth = read_picture(job.source.content, recipe.max_megapixels)
+def _run(job: Job, request: Request, outer: Stage) -> Restored:
+    start, damage, stage = clock.now(), request.damage, outer.about(job.source)
+    picture = read_picture(job.source.content, request.max_megapixels)
+    picture = truth = declare_nodata(picture, damage.nodata, stage.warn)
     check_fits(picture, job.format)
     if job.reference:
         with blame(f"reference {job.reference}"):
-            truth = read_picture(job.reference.content, recipe.max_megapixels)
+            truth = read_picture(job.reference.content, request.max_megapixels)
         metrics.check_comparable(picture, truth, f"the reference {job.reference}")
 
-    searched = _IMPULSE_SEARCH_SHARE if "impulse" in damage.detect else 0.0
-    missing = damage.locate_all(
-        picture, job.mask, recipe.max_megapixels, pool, part(progress, 0, searched), warn
-    )
-    ratio = share([found.anywhere for found in missing])
-    if 0 < ratio < 1:  # none or all gets a warning or an error instead
-        note(f"{console.percent(ratio)} of the pixels to fill")
-    restored, noise = _restore(picture, missing, recipe.solver, pool, part(progress, searched, 1))
-    if recipe.solver.noise == "auto" and noise is not None:
-        note(f"estimated noise sigma {noise:.4g}")
+    searched = _SEARCH_SHARE if damage.is_searched else 0.0
+    missing = locate(damage, picture, job.mask, request.max_megapixels, stage.part(0, searched))
+    masks = [found.marks(damage.per_channel) for found in missing]
+    ratio = share(masks)
+    if 0 < ratio < 1:  # none or all gets a message of its own
+        stage.note(f"{percent(ratio)} of the {'values' if damage.per_channel else 'pixels'} to fill")
+    solver = request.solver.settled(picture)
+    if ratio and solver.params != request.solver.params:
+        stage.note("measured data gets the least-error fill, with no texture; --set texture=1 adds it")
+    restored, noise = restore_picture(picture, missing, solver, stage.part(searched, 1))
+    if solver.noise == "auto" and noise is not None:
+        stage.note(f"estimated noise sigma {noise:.4g}")
 
     encoded, written, scores = _encode_and_score(restored, truth, job.format)
     for message in encoded.warnings:
-        warn(message)
+        stage.warn(message)
     if job.save_mask:
-        save(job.save_mask, mask_picture([found.anywhere for found in missing]))
+        outputs.save(job.save_mask, mask_picture(masks), outer.warn)
     if job.sheet:
-        is_truth = job.reference or not (damage.is_real or recipe.solver.noise)
-        save(job.sheet, _sheet(picture, missing[0], written, truth if is_truth else None, ratio, scores))
-    deliver(job.output, encoded.data)  # last, so that its presence means that the job is complete
-    return Outcome(job, None, ratio, scores.psnr, scores.ssim, time.perf_counter() - start, noise)
+        outputs.save(job.sheet, _sheet(request, picture, masks[0], written, truth, ratio, scores), outer.warn)
+    outputs.deliver_picture(job.output, encoded, stage.warn)  # last: its presence means a complete job
+    seconds = round(clock.now() - start, 4)
+    method = solver.method_for(table=False)
+    return Restored(str(job.source), str(job.output), method, ratio, scores.psnr, scores.ssim, seconds, noise)
 
 
 def _encode_and_score(
     restored: Picture, truth: Picture, format: Format
 ) -> tuple[Encoded, Picture, metrics.Scores]:
     """The file, its pixels and their scores. Most files are exact, so scoring need not wait for them."""
-    if format is JPEG:
+    if format is formats.JPEG:
         encoded = encode_picture(restored, format)
     else:
         with ThreadPoolExecutor(1) as aside:
@@ -117,35 +129,22 @@ def _encode_and_score(
     return encoded, written, metrics.score(written, truth)
 
 
-def _restore(
-    picture: Picture, missing: Sequence[Missing], solver: Solver, pool: Pool, progress: Progress | None
-) -> tuple[Picture, float | None]:
-    """The restored picture, and the mean noise level of its frames."""
-    frames, levels, count = [], [], len(picture.frames)
-    for index, (frame, found) in enumerate(zip(picture.frames, missing, strict=True)):
-        try:
-            frame, noise = restore_frame(
-                frame, found, solver, pool, part(progress, index / count, (index + 1) / count)
-            )
-        except InputError as error:
-            raise InputError(f"frame {index + 1}: {error}" if count > 1 else str(error)) from error
-        frames.append(frame)
-        if noise is not None:
-            levels.append(noise)
-    return replace(picture, frames=tuple(frames)), sum(levels) / len(levels) if levels else None
-
-
 def _sheet(
+    request: Request,
     source: Picture,
-    missing: Missing,
+    marked: np.ndarray,
     written: Picture,
-    truth: Picture | None,
+    truth: Picture,
     ratio: float,
     scores: metrics.Scores,
 ) -> Picture:
-    from rmln_cli.images.sheet import make_sheet
+    from rmln_cli.images.sheet import Sheet
 
-    damaged = f"Damaged, {console.percent(ratio)} missing" if ratio else "Damaged"
-    restored = f"Restored, {scores.psnr:.2f} dB" if truth and math.isfinite(scores.psnr) else "Restored"
-    first_truth = truth.frames[0] if truth else None
-    return make_sheet(source.frames[0], missing.erased, written.frames[0], first_truth, (damaged, restored))
+    return Sheet(
+        source=source.frames[0],
+        marked=marked,
+        restored=written.frames[0],
+        truth=truth.frames[0] if request.has_truth else None,
+        share=ratio,
+        psnr=scores.psnr,
+    ).draw()

@@ -1,5 +1,6 @@
 """Work out, before any work, which files `rmln inpaint` reads and writes."""
 
+import glob
 import os
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -11,25 +12,11 @@ from rmln_cli.images import formats
 from rmln_cli.images.formats import Format
 from rmln_cli.images.reading import identify
 from rmln_cli.restore import outputs
-from rmln_cli.restore.folders import Partners, find_images, real
+from rmln_cli.restore.folders import OUTPUT_MARK, Partners, find_originals, real
 from rmln_cli.restore.outputs import STDOUT
+from rmln_cli.restore.request import Request
 from rmln_cli.restore.sources import STANDARD_STREAM, FileError, Source, check_one_stdin
-
-_MARK = "_restored"
-
-
-@dataclass(frozen=True)
-class Request:
-    """The paths on the command line."""
-
-    inputs: Sequence[str]
-    output: str | None = None
-    format: Format | None = None
-    mask: str | None = None
-    reference: str | None = None
-    save_mask: str | None = None
-    sheet: str | None = None
-    recursive: bool = False
+from rmln_cli.restore.stage import Say
 
 
 @dataclass(frozen=True)
@@ -75,27 +62,33 @@ class _Destination:
         return self.path / relative.with_name(relative.stem + suffix) if self.is_folder else self.path
 
 
-def plan(request: Request) -> list[Job]:
+def plan(request: Request, warn: Say) -> list[Job]:
     """One job a picture. A clash of names is refused here; a bad file only marks its own job."""
     check_one_stdin(*request.inputs, request.mask, request.reference)
-    many = len(request.inputs) > 1 or os.path.isdir(request.inputs[0])  # noqa: PTH112 (never raises)
+    asked_format = outputs.format_named(request.format) if request.format else None
+    inputs = [name for argument in request.inputs for name in _expand(argument)]
+    many = len(inputs) > 1 or os.path.isdir(inputs[0])  # noqa: PTH112 (never raises)
     if many and STANDARD_STREAM in request.inputs:
         raise InputError("standard input ('-') cannot be combined with other pictures")
     output = _Destination.of("-o", request.output, many)
     save_mask = _Destination.of("--save-mask", request.save_mask, many)
     sheet = _Destination.of("--sheet", request.sheet, many)
-    named_format = _check_names(request.format, output, [save_mask, sheet])
-    masks = Partners("mask", request.mask, request.recursive) if request.mask else None
-    references = Partners("reference", request.reference, request.recursive) if request.reference else None
+    named_format = _check_names(asked_format, output, [save_mask, sheet])
+    masks = Partners("mask", request.mask, request.recursive, warn) if request.mask else None
+    references = (
+        Partners("reference", request.reference, request.recursive, warn) if request.reference else None
+    )
 
     jobs = []
-    for source, relative in _gather(request):
+    for source, relative in _gather(inputs, request, warn):
         try:
             format, suffix = _output_format(source, named_format)
             if output:
                 path = output.name(relative, suffix)
             else:
-                path = STDOUT if source.piped else source.path.with_name(source.path.stem + _MARK + suffix)
+                path = (
+                    STDOUT if source.piped else source.path.with_name(source.path.stem + OUTPUT_MARK + suffix)
+                )
             job = Job(
                 source,
                 path,
@@ -106,7 +99,7 @@ def plan(request: Request) -> list[Job]:
                 sheet=sheet.name(relative, ".png") if sheet else None,
             )
         except InputError as error:
-            job = Job(source, problem=str(error))
+            job = Job(source, problem=str(error) + _hint_at_output(source, inputs, request))
         jobs.append(job)
     if not jobs:
         hint = "" if request.recursive else " (-r looks into subfolders)"
@@ -115,14 +108,30 @@ def plan(request: Request) -> list[Job]:
     return jobs
 
 
+def _expand(argument: str) -> list[str]:
+    """The files that a wildcard matches, for shells that pass it on. A file of that very name comes first."""
+    is_pattern = not os.path.lexists(argument) and any(sign in argument for sign in "*?[")
+    return (is_pattern and sorted(glob.glob(argument))) or [argument]  # noqa: PTH207 (takes absolute patterns)
+
+
+def _hint_at_output(source: Source, inputs: Sequence[str], request: Request) -> str:
+    """Other tools take `IN OUT`, where this one takes any number of inputs."""
+    is_second = request.output is None and len(inputs) == 2 and source.path == Path(inputs[1])
+    if not is_second or os.path.lexists(source.path):
+        return ""
+    return f"; if it is meant as the output, put -o before it: rmln inpaint {inputs[0]} -o {inputs[1]}"
+
+
 def _check_names(
     format: Format | None, output: _Destination | None, extras: list[_Destination | None]
 ) -> Format | None:
     """The output format that the command line asks for, if any."""
     for extra in extras:
-        if extra and not extra.is_folder and extra.path != STDOUT:
+        if extra and not extra.is_folder and not outputs.is_stream(extra.path):
             outputs.format_of(extra.path)
     if output is None or output.is_folder or output.path == STDOUT:
+        return format
+    if outputs.is_stream(output.path) and not formats.by_suffix(output.path):
         return format
     named = formats.by_suffix(output.path) or format or outputs.format_of(output.path)
     if format not in (None, named):
@@ -130,21 +139,24 @@ def _check_names(
     return named
 
 
-def _gather(request: Request) -> Iterator[tuple[Source, Path]]:
+def _gather(inputs: Sequence[str], request: Request, warn: Say) -> Iterator[tuple[Source, Path]]:
     """Each picture once, with its place in the output tree."""
     others = (request.output, request.mask, request.reference, request.save_mask, request.sheet)
     excluded = {real(Path(other)) for other in others if other}
-    named_stems = {Path(argument).parent / Path(argument).stem for argument in request.inputs}
+    named_stems = {Path(argument).parent / Path(argument).stem for argument in inputs}
     seen = set()
-    for argument in request.inputs:
+    for argument in inputs:
         path = Path(argument)
         if argument == STANDARD_STREAM:
             yield Source.open(argument), Path("stdin")
             continue
         if os.path.isdir(argument):  # noqa: PTH112
-            found = find_images(path, request.recursive, excluded)
-            files = [(file, file.relative_to(path)) for file in found if not file.stem.endswith(_MARK)]
-        elif path.stem.endswith(_MARK) and path.parent / path.stem.removesuffix(_MARK) in named_stems:
+            found = find_originals(path, request.recursive, warn, excluded)
+            files = [(file, file.relative_to(path)) for file in found]
+        elif (
+            path.stem.endswith(OUTPUT_MARK)
+            and path.parent / path.stem.removesuffix(OUTPUT_MARK) in named_stems
+        ):
             continue  # a shell pattern caught an earlier output beside its input
         else:
             files = [(path, Path(path.name))]
@@ -183,11 +195,11 @@ def _check_clashes(jobs: Sequence[Job]) -> None:
                     raise InputError(f"an output of {writer.source} would replace the input {source}")
 
 
-def settle_existing(jobs: Sequence[Job], force: bool, skip_existing: bool) -> list[Job]:
+def settle_existing(jobs: Sequence[Job], request: Request, ask: outputs.Ask | None = None) -> list[Job]:
     """Mark the jobs to skip, and make sure that the others may and can write their files."""
     settled = []
     for job in jobs:
-        if skip_existing and not job.problem and job.output != STDOUT and job.output.is_file():
+        if request.skip_existing and not job.problem and job.output != STDOUT and job.output.is_file():
             job = replace(job, skipped=True)
         try:
             for target in job.targets:
@@ -198,5 +210,5 @@ def settle_existing(jobs: Sequence[Job], force: bool, skip_existing: bool) -> li
     # The main output is written last, so a resumed job may find its own mask and sheet there.
     targets = [target for job in settled for target in job.targets]
     advice = "use --force to replace" + (", or --skip-existing" if len(jobs) > 1 else "")
-    outputs.confirm_replacing(targets, force or skip_existing, advice)
+    outputs.confirm_replacing(targets, request.force or request.skip_existing, ask, advice)
     return settled

@@ -37,6 +37,8 @@ class Source:
     def open(cls, argument: str | Path) -> "Source":
         path = Path(argument)
         if argument == STANDARD_STREAM:
+            if sys.stdin is None:
+                raise InputError("'-' reads a picture from standard input, but that is closed")
             if sys.stdin.isatty():
                 raise InputError("'-' reads a picture from standard input, but that is a terminal")
             return cls(path, sys.stdin.buffer.read())

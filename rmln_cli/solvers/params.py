@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
 
 from rmln_cli.errors import InputError
+from rmln_cli.wording import did_you_mean
 
 Params = TypeVar("Params")
 # Other spellings, accepted wherever a method has the parameter.
@@ -83,7 +84,8 @@ def build(params: type[Params], method: str, given: Mapping[str, Any]) -> Params
     for spelling, value in given.items():
         name = spelling if spelling in known else SPELLINGS.get(spelling, spelling)
         if name not in known:
-            raise InputError(f"{method} has no parameter {spelling!r}; it has {', '.join(known)}")
+            hint = did_you_mean(spelling, [*known, *(word for word in SPELLINGS if SPELLINGS[word] in known)])
+            raise InputError(f"{method} has no parameter {spelling!r}{hint}; it has {', '.join(known)}")
         automatic = known[name].default is None and value in (None, "auto")
         values[name] = None if automatic else known[name].metadata["allowed"].convert(name, value)
     return params(**values)

@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from rmln_cli import clock
 from rmln_cli.errors import InputError
 from rmln_cli.solvers import rmln, whole
 from rmln_cli.solvers.params import build
 from rmln_cli.solvers.patches.settings import QUALITIES, PatchParams
 from rmln_cli.solvers.problem import Problem, Run
 from rmln_cli.solvers.rivals import RIVALS
+from rmln_cli.wording import did_you_mean
 
 DEFAULT_METHOD = "rmln-patch"
 
@@ -28,7 +30,8 @@ class Method:
 
 def _restore_by_patches(problem: Problem, params: PatchParams, run: Run) -> np.ndarray:
     # Imported here because it loads the kernels, which listing or checking parameters does not need.
-    from rmln_cli.solvers import pipeline
+    with clock.loading():
+        from rmln_cli.solvers import pipeline
 
     return pipeline.restore(problem, params, run)
 
@@ -38,7 +41,7 @@ METHODS = {
     for method in (
         Method(
             DEFAULT_METHOD,
-            "Low-rank groups of similar patches, and an exemplar fill for wide holes",
+            "Low-rank groups of similar patches, and copied texture for wide holes",
             PatchParams,
             _restore_by_patches,
             denoises=True,
@@ -60,9 +63,12 @@ def configure(
 ) -> tuple[Method, Any]:
     """Look a method up and check the settings for it. Returns it with its parameters."""
     if method not in METHODS:
-        raise InputError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
+        raise InputError(
+            f"unknown method {method!r}{did_you_mean(method, METHODS)}; choose from {', '.join(METHODS)}"
+        )
     if quality not in QUALITIES:
-        raise InputError(f"unknown quality {quality!r}; choose from {', '.join(QUALITIES)}")
+        hint = did_you_mean(quality, QUALITIES)
+        raise InputError(f"unknown quality {quality!r}{hint}; choose from {', '.join(QUALITIES)}")
     found = METHODS[method]
     if noisy and not found.denoises:
         able = " or ".join(name for name, other in METHODS.items() if other.denoises)

@@ -14,7 +14,7 @@ WRONG_USAGE = [
     ("inpaint a.png --mr 1", "every pixel"),
     ("inpaint a.png --block 1,2,3", "1,2,3"),
     ("inpaint a.png --block 1,2,0,4", "1,2,0,4"),
-    ("inpaint a.png --detect pink", "pink"),
+    ("inpaint a.png --detect pnk", "pnk"),
     ("inpaint a.png --mr 0.5 --method magic", "magic"),
     ("inpaint a.png --mr 0.5 --quality superb", "superb"),
     ("inpaint a.png --mr 0.5 --set zeta=1", "zeta"),

@@ -158,7 +158,7 @@ def test_ctrl_c_keeps_the_finished_runs(capsys: Capture) -> None:
             message = process.communicate(timeout=60)[1]
         finally:
             process.kill()
-    assert (process.returncode, message) == (130, "interrupted\n")
+    assert (process.returncode, message) == (-signal.SIGINT, "interrupted\n")
     assert bench(options) == 0
     assert "1 of 2 runs are already" in capsys.readouterr().err
     assert len(saved()) == 2

@@ -50,13 +50,12 @@ def test_the_table_says_what_it_compares_with(restore, put, get, rgb, hole):
     put("a.png", rgb * ~hole[..., None])
     put("m.png", hole)
     blind = restore("a.png --mask m.png")
-    assert "against the input" in blind.out
-    assert "only if the input was undamaged" in blind.err
+    assert "PSNR" not in blind.out + blind.err
+    assert "against the input" in restore("truth.png --mr 0.5").out
     assert "1.0% of the pixels to fill" in blind.err
     informed = restore("a.png --mask m.png --reference truth.png -f")
     assert "against the reference" in informed.out
     assert f"{peak_signal_noise_ratio(rgb, get('a_restored.png')):.2f}" in informed.out
-    assert "undamaged" not in informed.err
 
 
 def test_quiet_prints_nothing(restore, put, rgb):
@@ -72,12 +71,17 @@ def test_settings_and_threads_reach_the_solver(restore, put, get, rgb, hole):
     np.testing.assert_array_equal(get("a_restored.png"), expected)
 
 
-def test_the_sheet_shows_truth_and_error_only_where_they_are_known(restore, put, get, rgb, hole):
+def test_the_sheet_shows_the_input_as_it_is_and_the_mask_apart(restore, put, get, rgb, hole):
+    rgb[hole] = (1, 250, 2)
     put("a.png", rgb)
     put("m.png", hole)
-    restore("a.png --mask m.png --sheet two.png")
+    restore("a.png --mask m.png --sheet three.png")
     restore("a.png --mr 0.5 --sheet four.png -f")
-    assert get("four.png").shape[1] / get("two.png").shape[1] == pytest.approx(2, abs=0.05)
+    sheet = get("three.png")
+    damage, marks = ((sheet == colour).all(axis=2) for colour in ((1, 250, 2), (255, 40, 200)))
+    assert damage.sum() == marks.sum() == hole.sum() * 6**2
+    assert np.nonzero(damage)[1].max() < sheet.shape[1] / 3 < np.nonzero(marks)[1].min()
+    assert get("four.png").shape[1] / sheet.shape[1] == pytest.approx(4 / 3, abs=0.05)
 
 
 @pytest.mark.parametrize(("flag", "shown"), [("", True), ("-q", False)])

@@ -51,7 +51,7 @@ def test_light_commands_skip_heavy_imports(start, arguments, absent):
 
 
 @pytest.mark.parametrize(
-    ("number", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)]
+    ("number", "code"), [(signal.SIGINT, -signal.SIGINT), (signal.SIGTERM, 143), (signal.SIGKILL, -9)]
 )
 def test_a_signal_during_the_write_harms_nothing(start, files, number, code):
     Path("a_restored.png").write_text("precious")
@@ -69,7 +69,7 @@ def test_ctrl_c_stops_a_long_solve(start, files):
     process = start(*INPAINT, "--set", "K=100000", "--set", "rho=1")
     assert b"to fill" in process.stderr.readline()
     process.send_signal(signal.SIGINT)
-    assert (process.communicate(timeout=60)[1], process.returncode) == (b"interrupted\n", 130)
+    assert (process.communicate(timeout=60)[1], process.returncode) == (b"interrupted\n", -signal.SIGINT)
     assert files() == {"a.png"}
 
 

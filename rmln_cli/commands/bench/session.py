@@ -41,7 +41,7 @@ class Exports:
             raise InputError(f"--plot {self.plot}: end the name in .png, .svg or .pdf")
         if self.plot and not plots.available():
             raise InputError(plots.ABSENT)
-        outputs.confirm_replacing(self.paths, force)
+        outputs.confirm_replacing(self.paths, force, console.ask)
         if self.report and not plots.available():
             console.warn(f"the report will have only the table and the pictures; {plots.ABSENT}")
 
@@ -82,15 +82,13 @@ def carry_out(
     with (
         open_pool(threads, scheduler) as pool,
         console.library_messages(quiet),
-        console.progress_bar(quiet) as bar,
+        console.progress_bar(quiet=quiet) as bar,
     ):
-        task = bar.add_task(f"{len(due)} runs", total=1)
+        progress = bar.begin(f"{len(due)} runs")
         try:
             if done < len(trials):
                 store.prepare()
-            for trial, outcome in runner.run(
-                due, shown, pool, lambda share: bar.update(task, completed=share)
-            ):
+            for trial, outcome in runner.run(due, shown, pool, progress):
                 if outcome.figures is None:
                     failures += 1
                     console.error(
@@ -120,8 +118,7 @@ def present(
         exact = next(trial for trial in finished if math.isinf(store.figures[trial.key].psnr))
         console.warn(f"{exact.source.name} was restored exactly, which makes a mean PSNR infinite")
     if not quiet:
-        piped = outputs.STDOUT in exports.paths
-        console.print_table(tables.for_terminal(summary), console.err if piped else console.out)
+        console.print_table(tables.for_terminal(summary), aside=outputs.STDOUT in exports.paths)
     if exports.markdown:
         outputs.deliver(exports.markdown, tables.markdown(summary).encode())
     if exports.latex:

@@ -1,4 +1,4 @@
-"""`rmln bench`: its options. The work is in `bench_run`."""
+"""`rmln bench`: its options. The work is in `session`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -8,13 +8,13 @@ import typer
 from rmln_cli.commands import options
 from rmln_cli.images.formats import DEFAULT_MAX_MEGAPIXELS
 
-PAPER_RATIOS = (0.5, 0.65, 0.75)
+PAPER_RATIOS = ("0.5", "0.65", "0.75")
 
 
 def bench(
     folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Undamaged pictures, or a single one.")],
     ratios: Annotated[
-        list[float] | None,
+        list[str] | None,
         typer.Option("--mr", metavar="RATIO", help="A damage: this share of the pixels. Repeatable."),
     ] = None,
     boxes: Annotated[
@@ -37,6 +37,7 @@ def bench(
         typer.Option(
             "--method",
             metavar="NAME",
+            autocompletion=options.complete_method,
             help="One that `rmln methods` lists, paper (its nine) or all. Repeatable.  [default: paper]",
         ),
     ] = None,
@@ -96,10 +97,10 @@ def bench(
     """
     from rmln_cli.bench.plan import Plan
     from rmln_cli.bench.variants import expand
-    from rmln_cli.commands import bench_inputs, bench_run
+    from rmln_cli.commands.bench import inputs, session
 
     variants = expand(methods or ["paper"], settings or [], sweeps or [], quality)
-    damages = bench_inputs.damages(
+    damages = inputs.damages(
         ratios or ([] if boxes or block_counts or masks else PAPER_RATIOS),
         boxes or [],
         block_counts or [],
@@ -107,16 +108,16 @@ def bench(
         seed,
         max_megapixels,
     )
-    exports = bench_run.Exports(markdown, latex, plot, report)
-    pictures = bench_inputs.find_pictures(folder, recursive, [*(masks or []), *exports.paths], every)
-    shown = bench_inputs.choose_shown(pictures, show or [], report is not None)
-    store = bench_run.open_store(csv)
+    exports = session.Exports(markdown, latex, plot, report)
+    pictures = inputs.find_pictures(folder, recursive, [*(masks or []), *exports.paths], every)
+    shown = inputs.choose_shown(pictures, show or [], report is not None)
+    store = session.open_store(csv)
     exports.check(csv, [folder, *(masks or [])], force)
-    sources = bench_inputs.inspect(pictures, damages, max_megapixels, quiet)
+    sources = inputs.inspect(pictures, damages, max_megapixels, quiet)
     plan = Plan(sources, damages, variants, seed)
     gallery = [source for source in sources if source.name in shown] or (sources[:1] if report else [])
 
-    previews, failures = bench_run.carry_out(plan, gallery, store, threads, scheduler, quiet)
-    bench_run.present(folder, plan, gallery, store, previews, exports, quiet)
+    previews, failures = session.carry_out(plan, gallery, store, threads, scheduler, quiet)
+    session.present(folder, plan, gallery, store, previews, exports, quiet)
     if failures or len(sources) < len(pictures):
         raise typer.Exit(1)

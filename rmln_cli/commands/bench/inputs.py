@@ -9,13 +9,13 @@ from rmln_cli.bench.plan import Source
 from rmln_cli.commands import console
 from rmln_cli.errors import InputError
 from rmln_cli.images.masks import read_mask
-from rmln_cli.restore.damage import parse_block
-from rmln_cli.restore.folders import find_images, real
+from rmln_cli.restore import values
+from rmln_cli.restore.folders import find_originals, real
 from rmln_cli.restore.sources import FileError, blame
 
 
 def damages(
-    ratios: Sequence[float],
+    ratios: Sequence[str],
     boxes: Sequence[str],
     block_counts: Sequence[int],
     masks: Sequence[Path],
@@ -23,9 +23,9 @@ def damages(
     max_megapixels: float,
 ) -> list[Damage]:
     """In the order of the table's columns, each once."""
-    found = [damage.random_pixels(ratio, seed) for ratio in ratios]
+    found = [damage.random_pixels(values.share("--mr", ratio), seed) for ratio in ratios]
     if boxes:
-        found.append(damage.fixed_blocks(tuple(map(parse_block, boxes))))
+        found.append(damage.fixed_blocks(values.blocks(boxes)))
     found += [damage.random_blocks(count, seed) for count in block_counts]
     names = [path.name for path in masks]
     for path in masks:
@@ -42,7 +42,7 @@ def find_pictures(folder: Path, recursive: bool, excluded: Sequence[Path], every
         raise FileError(f"{folder}: no such folder")
     if not folder.is_dir():
         return {console.printable(folder.name): folder}
-    paths = list(find_images(folder, recursive, set(map(real, excluded))))
+    paths = find_originals(folder, recursive, console.warn, set(map(real, excluded)))
     if not paths:
         raise FileError(f"{folder} holds no pictures{'' if recursive else '; -r looks into its subfolders'}")
     return {console.printable(path.relative_to(folder).as_posix()): path for path in paths[::every]}
@@ -70,8 +70,9 @@ def inspect(
 ) -> list[Source]:
     """The pictures that can be used. The others are reported here, before any work."""
     sources = []
-    with console.progress_bar(quiet) as bar:
-        for name, path in bar.track(pictures.items(), description="reading"):
+    with console.progress_bar(len(pictures), quiet) as bar:
+        for name, path in pictures.items():
+            bar.begin("reading")(1)
             try:
                 with blame(path):
                     sources.append(Source.inspect(path, name, damages, max_megapixels))

@@ -1,0 +1,92 @@
+"""One request to restore files: the options of `rmln inpaint`, under their own names."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from rmln_cli.errors import InputError
+from rmln_cli.images import formats
+from rmln_cli.restore import values
+from rmln_cli.restore.damage import Damage
+from rmln_cli.restore.solver import Solver
+
+PathName = str | os.PathLike[str]
+_PATHS = ("output", "mask", "reference", "save_mask", "sheet")
+
+
+@dataclass(frozen=True)
+class Request:
+    """Making one checks it, so wrong usage is refused before any file is touched."""
+
+    inputs: Sequence[str]
+    output: str | None = None
+    # What is missing
+    mr: float | str | None = None
+    per_channel: bool = False
+    block: values.Blocks | None = None
+    mask: str | None = None
+    invert_mask: bool = False
+    detect: str | Sequence[str] | None = None
+    sensitivity: float | str | None = None
+    nodata: float | str | None = None
+    inner: bool = False
+    max_hole: int | None = None
+    dilate: int = 0
+    seed: int = 0
+    # How it is filled
+    method: str | None = None
+    quality: str = "default"
+    set: values.Settings | None = None
+    params: Mapping[str, Any] | None = None  # the name that `inpaint` has for `set`
+    noise: float | str | None = None
+    labels: bool = False
+    across_frames: bool = False
+    threads: int | None = None
+    scheduler: str | None = None
+    # Files
+    reference: str | None = None
+    save_mask: str | None = None
+    sheet: str | None = None
+    format: str | None = None
+    force: bool = False
+    skip_existing: bool = False
+    recursive: bool = False
+    max_megapixels: float = formats.DEFAULT_MAX_MEGAPIXELS
+    quiet: bool = False
+
+    def __post_init__(self) -> None:
+        for name in _PATHS:
+            if (path := getattr(self, name)) is not None:
+                object.__setattr__(self, name, os.fspath(path))
+        damage = self.damage
+        self.solver.check(all(formats.by_suffix(Path(name)) is formats.CSV for name in self.inputs))
+        if not damage.is_stated and self.noise is None:
+            if self.nodata is not None:
+                raise InputError("--nodata only names the value; add --detect nodata to fill it")
+            raise InputError(
+                "say what is missing, with --mr, --block, --mask or --detect (or denoise with --noise); "
+                "`rmln paint` lets you brush over it"
+            )
+        if damage.ratio == 1:
+            raise InputError("--mr 1 masks every pixel, so nothing is left to restore from")
+        if self.force and self.skip_existing:
+            raise InputError("--force and --skip-existing contradict each other")
+
+    @cached_property
+    def damage(self) -> Damage:
+        return Damage.from_options(vars(self))
+
+    @cached_property
+    def solver(self) -> Solver:
+        params = values.settings(self.params) | values.settings(self.set)
+        noise, seed = values.noise(self.noise), self.damage.seed
+        return Solver(self.method, self.quality, params, noise, seed, self.labels, self.across_frames)
+
+    @property
+    def has_truth(self) -> bool:
+        """Whether scores mean something: there is a reference, or the run damages a whole picture itself."""
+        damage = self.damage
+        return bool(self.reference) or (damage.ratio is not None and not damage.is_real and not self.noise)
