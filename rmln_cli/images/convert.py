@@ -175,6 +175,7 @@ def fit(picture: Picture, format: Format) -> tuple[Picture, list[str]]:
     shown = (ranges[:, 0].min(), ranges[:, 1].max())  # one scale for all pages
     frames = [_fit_pixels(frame, format, shown, lost) for frame in picture.frames]
     frames = [replace(frame, meta=_fit_metadata(frame.meta, format, lost)) for frame in frames]
+    lost += picture.native_names
     if len(frames) > 1:
         alike = len({(frame.pixels.shape, frame.peak) for frame in frames}) == 1
         if "pages" in format.holds:

@@ -1,7 +1,7 @@
 """The file formats: how each is recognised, and what it can hold."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import PurePath
 from types import ModuleType
@@ -20,6 +20,16 @@ class Format:
     signature: bytes  # a regular expression for the start of a file
     holds: frozenset[str]
     longest_side: int = 2**31 - 1
+    dialects: bool = False  # its suffixes ask for different files, as .csv and .tsv do
+    suffix: str = ""  # the dialect that an output's name asks for
+
+    def spelled(self, suffix: str) -> "Format":
+        """The format for an output whose name ends in `suffix`."""
+        return (
+            replace(self, suffix=suffix.lower())
+            if self.dialects and suffix.lower() in self.suffixes
+            else self
+        )
 
     @property
     def codec(self) -> ModuleType:
@@ -55,14 +65,19 @@ PNM = Format(
     _holds("grey 1-bit 16-bit any-peak pages comment"),
 )  # fmt: skip
 FITS = Format(
-    "fits", "FITS", (".fits", ".fit", ".fts", ".fz"), rb"SIMPLE  =", _holds("grey 16-bit raster pages")
+    "fits",
+    "FITS",
+    (".fits", ".fit", ".fts", ".fz"),
+    rb"SIMPLE  =",
+    _holds("grey 16-bit raster pages"),
+    dialects=True,
 )
 NPY = Format("npy", "NPY", (".npy",), rb"\x93NUMPY", _holds("grey 16-bit raster"))
 CSV = Format(
-    "csv", "CSV", (".csv", ".tsv"), rb"(?!)", _holds("grey 16-bit raster")
+    "csv", "CSV", (".csv", ".tsv"), rb"(?!)", _holds("grey 16-bit raster"), dialects=True
 )  # known by its name alone
 
-FORMATS = {format.name: format for format in (PNG, TIFF, JPEG, WEBP, BMP, GIF, PNM)}
+FORMATS = {format.name: format for format in (PNG, TIFF, JPEG, WEBP, BMP, GIF, PNM, FITS, NPY, CSV)}
 FORMAT_LIST = ", ".join(format.label for format in FORMATS.values())
 
 

@@ -108,6 +108,8 @@ class Picture:
         False  # values are measurements: it has georeferencing or nodata, or is no picture format
     )
     plays: int = 0  # how often an animation runs; 0 is for ever
+    suffix: str = ""  # on writing a format with dialects: the one asked for, if any
+    native_names: tuple[str, ...] = ()  # parts of the file that only its own format keeps, in words
     unread: tuple[str, ...] = ()  # parts of the file that no output will have, in words
 
 

@@ -10,6 +10,7 @@ from typing import BinaryIO
 from rmln_cli.errors import InputError
 from rmln_cli.images import formats
 from rmln_cli.images.formats import DEFAULT_MAX_MEGAPIXELS, Format
+from rmln_cli.images.ledger import Ledger
 from rmln_cli.images.orientation import to_display
 from rmln_cli.images.picture import Picture
 
@@ -30,53 +31,55 @@ def _open(source: Path | bytes) -> BinaryIO:
         raise InputError(f"cannot be read: {error.strerror}") from error
 
 
-def _identify(stream: BinaryIO) -> Format:
+def _identify(stream: BinaryIO, source: Path | bytes) -> Format:
     head = stream.read(formats.SIGNATURE_BYTES)
     stream.seek(0)
     if format := formats.by_content(head):
         return format
+    if head and isinstance(source, Path) and formats.by_suffix(source) is formats.CSV:
+        return formats.CSV
     raise InputError(f"not an image in a known format ({formats.FORMAT_LIST})" if head else "is empty")
 
 
 def identify(source: Path | bytes) -> Format:
     """The format of a file, from its first bytes."""
     with _open(source) as stream:
-        return _identify(stream)
+        return _identify(stream, source)
 
 
 def is_image(path: Path) -> bool:
     """Whether a file in a folder is meant as a picture. A broken one counts, so that it gets reported."""
     if not path.is_file():
         return False
-    if formats.by_suffix(path):
-        return True
     try:
-        identify(path)
+        format = formats.by_suffix(path) or identify(path)
     except InputError:
         return False
-    return True
+    return format not in (formats.CSV, formats.NPY)  # beside pictures, these are notes and results
 
 
-def read_picture(source: Path | bytes, max_megapixels: float = DEFAULT_MAX_MEGAPIXELS) -> Picture:
-    """Read a file, or the bytes of one. An InputError gives the cause; the caller adds the name."""
+def read_picture(
+    source: Path | bytes, max_megapixels: float = DEFAULT_MAX_MEGAPIXELS, format: Format | None = None
+) -> Picture:
+    """Read a file, or the bytes of one. An InputError gives the cause; the caller adds the name.
 
-    def check_size(width: int, height: int, total: int) -> None:
-        if width <= 0 or height <= 0:
-            raise InputError(f"has no pixels: its size is {width}x{height}")
-        if total > max_megapixels * 1e6:
-            frames = "" if total == width * height else " over all frames"
-            raise InputError(
-                f"{width}x{height} is {total / 1e6:.6g} megapixels{frames}, past the limit of "
-                f"{max_megapixels:g}; raise it with --max-megapixels"
-            )
-
+    `format` is for bytes that do not tell their own, as a table's.
+    """
     with _open(source) as stream:
-        format = _identify(stream)
+        format = format or _identify(stream, source)
+        ledger = Ledger(stream, max_megapixels)
         try:
-            picture = format.codec.decode(stream, check_size)
+            picture = format.codec.decode(stream, ledger)
         except (InputError, MemoryError):
             raise
         except Exception as error:  # each decoder has its own ways to fail on a broken file
             cause = " ".join(str(error).split()) or type(error).__name__
             raise InputError(f"damaged or unsupported {format.label} file ({cause})") from error
-    return replace(picture, format=format.name, frames=tuple(map(to_display, picture.frames)))
+        kept, dropped = ledger.close()
+    return replace(
+        picture,
+        frames=tuple(map(to_display, picture.frames)),
+        format=format.name,
+        native_names=kept,
+        unread=(*picture.unread, *dropped),
+    )

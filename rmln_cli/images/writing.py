@@ -34,7 +34,7 @@ def encode_picture(picture: Picture, format: Format) -> Encoded:
         if lost:
             warnings.append(f"not kept in {format.label}: {', '.join(lost)}")
     try:
-        encoded: Encoded = format.codec.encode(fitted)
+        encoded: Encoded = format.codec.encode(replace(fitted, suffix=format.suffix))
     except (OSError, RuntimeError, TypeError, ValueError) as error:  # a layout that the library refuses
         raise InputError(f"cannot be written as {format.label} ({' '.join(str(error).split())})") from error
     return Encoded(encoded.data, (*warnings, *encoded.warnings), encoded.exact and not converted)

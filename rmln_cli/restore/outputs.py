@@ -112,7 +112,7 @@ def deliver_picture(path: Path, encoded: Encoded, warn: Say) -> None:
 
 def save(path: Path, picture: Picture, warn: Say) -> None:
     """Write a picture in the format that its name asks for; a stream with no such name gets a PNG."""
-    encoded = encode_picture(picture, formats.by_suffix(path) or formats.PNG)
+    encoded = encode_picture(picture, (formats.by_suffix(path) or formats.PNG).spelled(path.suffix))
     for message in encoded.warnings:
         warn(f"{path}: {message}")
     deliver_picture(path, encoded, lambda message: warn(f"{path}: {message}"))

@@ -92,7 +92,7 @@ def plan(request: Request, warn: Say) -> list[Job]:
             job = Job(
                 source,
                 path,
-                format,
+                format.spelled(path.suffix or f".{(request.format or '').lstrip('.')}"),
                 mask=masks.find(relative) if masks else None,
                 reference=references.find(relative) if references else None,
                 save_mask=save_mask.name(relative, ".png") if save_mask else None,

@@ -119,7 +119,7 @@ def test_a_plain_pgm_with_wrong_samples_is_refused(samples):
         read_picture(b"P2\n3 1\n9\n" + samples)
 
 
-@pytest.mark.parametrize("name", FORMATS)
+@pytest.mark.parametrize("name", [*LOSSLESS, "jpeg"])
 @pytest.mark.parametrize("share", [0.02, 0.3, 0.8])
 def test_a_file_that_is_cut_short_is_refused(photo, name, share):
     file = encoded(photo, name)
@@ -127,7 +127,7 @@ def test_a_file_that_is_cut_short_is_refused(photo, name, share):
         read_picture(file[: int(share * len(file))])
 
 
-@pytest.mark.parametrize("name", FORMATS)
+@pytest.mark.parametrize("name", [*LOSSLESS, "jpeg"])
 def test_the_size_limit_holds_for_every_format(photo, name):
     file = encoded(photo, name)
     assert read_picture(file, 0.015).frames[0].shape == (100, 150)

@@ -1,5 +1,7 @@
 """One module a file format. Each has the same two functions:
 
-decode(stream, check_size) -> Picture    pixels as stored; `check_size` sees the header's count first
-encode(picture) -> Encoded               for a picture that `convert.fit` has fitted to the format
+decode(stream, ledger) -> Picture    pixels as stored; the `Ledger` is told the size first, and of every part
+encode(picture) -> Encoded           for a picture that `convert.fit` has fitted to the format
+
+A broken file raises ValueError with the cause, and one that is merely unsupported InputError.
 """

@@ -7,8 +7,9 @@ import numpy as np
 
 from rmln_cli.images.codecs import pillow
 from rmln_cli.images.convert import to_rgb
+from rmln_cli.images.ledger import Ledger
 from rmln_cli.images.palette import indexed_frame, pack_rows, palette_indices
-from rmln_cli.images.picture import Encoded, Frame, Metadata, Picture, SizeCheck
+from rmln_cli.images.picture import Encoded, Frame, Metadata, Picture
 
 _FILE_HEADER = struct.Struct("<2sI4xI")  # "BM", file size, offset of the rows
 _INFO = struct.Struct("<IiiHHIIiiII")
@@ -28,7 +29,9 @@ def _profile(stream: BinaryIO, header: bytes) -> bytes | None:
     return stream.read(size) if space == _EMBEDDED else None
 
 
-def decode(stream: BinaryIO, check_size: SizeCheck) -> Picture:
+def decode(stream: BinaryIO, ledger: Ledger) -> Picture:
+    check_size = ledger.check_size
+    ledger.rebuilt(ledger.whole)
     header = stream.read(_FILE_HEADER.size + _V5_SIZE)[_FILE_HEADER.size :]
     icc = _profile(stream, header)
     image = pillow.open_image(stream, "BMP", check_size)

@@ -11,15 +11,18 @@ import numpy as np
 from PIL import GifImagePlugin, Image, ImageSequence
 
 from rmln_cli.images.codecs import pillow
+from rmln_cli.images.ledger import Ledger
 from rmln_cli.images.palette import nearest
-from rmln_cli.images.picture import Encoded, Frame, Picture, SizeCheck
+from rmln_cli.images.picture import Encoded, Frame, Picture
 
 _COLOURS = 256
 _KEEP, _CLEAR = 1, 2  # what happens to a frame when its time is up
 _DEFAULT_DURATION = 100
 
 
-def decode(stream: BinaryIO, check_size: SizeCheck) -> Picture:
+def decode(stream: BinaryIO, ledger: Ledger) -> Picture:
+    check_size = ledger.check_size
+    ledger.rebuilt(ledger.whole)
     image = pillow.open_image(stream, "GIF", check_size, animated=True)
     meta = pillow.metadata_of(image)
     repeats = image.info.get("loop")

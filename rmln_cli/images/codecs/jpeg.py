@@ -8,7 +8,8 @@ from typing import Any, BinaryIO
 from PIL import Image, JpegImagePlugin
 
 from rmln_cli.images.codecs import pillow
-from rmln_cli.images.picture import Encoded, Frame, Picture, SizeCheck
+from rmln_cli.images.ledger import Ledger
+from rmln_cli.images.picture import Encoded, Frame, Picture
 
 _QUALITY = 95
 _LARGEST_SEGMENT = 65500
@@ -45,7 +46,9 @@ def _dpi(image: JpegImagePlugin.JpegImageFile) -> tuple[float, float] | None:
     return (x, y) if x > 0 and y > 0 else None
 
 
-def decode(stream: BinaryIO, check_size: SizeCheck) -> Picture:
+def decode(stream: BinaryIO, ledger: Ledger) -> Picture:
+    check_size = ledger.check_size
+    ledger.rebuilt(ledger.whole)
     image = pillow.open_image(stream, "JPEG", check_size)
     assert isinstance(image, JpegImagePlugin.JpegImageFile)
     options = {

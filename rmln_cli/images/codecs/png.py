@@ -15,8 +15,9 @@ import numpy as np
 
 from rmln_cli.images.codecs import png_chunks
 from rmln_cli.images.codecs.png_chunks import Chunk
+from rmln_cli.images.ledger import Ledger
 from rmln_cli.images.palette import indexed_frame, pack_rows, palette_indices
-from rmln_cli.images.picture import Encoded, Frame, Picture, SizeCheck
+from rmln_cli.images.picture import Encoded, Frame, Picture
 
 _HEADER = struct.Struct(">IIBBBBB")  # width, height, depth, colour type, 0, 0, interlace
 _FRAME_CONTROL = struct.Struct(">IIIIIHHBB")  # number, width, height, x, y, delay n/d, dispose, blend
@@ -55,7 +56,9 @@ class _Layout:
         return colours
 
 
-def decode(stream: BinaryIO, check_size: SizeCheck) -> Picture:
+def decode(stream: BinaryIO, ledger: Ledger) -> Picture:
+    check_size = ledger.check_size
+    ledger.rebuilt(ledger.whole)
     chunks = png_chunks.read_chunks(stream)
     width, height, depth, colour_type, _, _, interlace = _HEADER.unpack(next(chunks)[1])
     check_size(width, height, width * height)

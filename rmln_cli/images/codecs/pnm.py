@@ -6,7 +6,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from rmln_cli.images.picture import Encoded, Frame, Metadata, Picture, SizeCheck
+from rmln_cli.images.ledger import Ledger
+from rmln_cli.images.picture import Encoded, Frame, Metadata, Picture
 
 _BITMAPS, _PIXMAPS, _PLAIN = (b"P1", b"P4"), (b"P3", b"P6"), (b"P1", b"P2", b"P3")
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"  # which some text editors add
@@ -81,7 +82,9 @@ def _read_samples(stream: BinaryIO, magic: bytes, shape: tuple[int, int, int], p
     return 1 - samples if magic in _BITMAPS else samples
 
 
-def decode(stream: BinaryIO, check_size: SizeCheck) -> Picture:
+def decode(stream: BinaryIO, ledger: Ledger) -> Picture:
+    check_size = ledger.check_size
+    ledger.rebuilt(ledger.whole)
     frames, total = [], 0
     if stream.read(len(_BYTE_ORDER_MARK)) != _BYTE_ORDER_MARK:
         stream.seek(0)

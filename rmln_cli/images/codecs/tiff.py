@@ -11,8 +11,9 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
 
 from rmln_cli.errors import InputError
 from rmln_cli.images.codecs import tiff_exif, tiff_tags
+from rmln_cli.images.ledger import Ledger
 from rmln_cli.images.palette import indexed_frame, palette_indices
-from rmln_cli.images.picture import MODEL_CHANNELS, Encoded, Frame, Model, Picture, SizeCheck
+from rmln_cli.images.picture import MODEL_CHANNELS, Encoded, Frame, Model, Picture
 
 _PHOTOMETRIC = {"grey": PHOTOMETRIC.MINISBLACK, "rgb": PHOTOMETRIC.RGB, "cmyk": PHOTOMETRIC.SEPARATED}
 _OTHER_SPACES = {PHOTOMETRIC.CIELAB: "Lab", PHOTOMETRIC.ICCLAB: "Lab", PHOTOMETRIC.YCBCR: "YCbCr"}
@@ -41,7 +42,9 @@ class _Layout:
     masks: list[tuple[np.ndarray, dict[str, Any]]] = field(default_factory=list)
 
 
-def decode(stream: BinaryIO, check_size: SizeCheck) -> Picture:
+def decode(stream: BinaryIO, ledger: Ledger) -> Picture:
+    check_size = ledger.check_size
+    ledger.rebuilt(ledger.whole)
     with tifffile.TiffFile(stream, name="picture.tif") as tiff:
         pages = [page.aspage() for page in tiff.pages]
         if not pages:

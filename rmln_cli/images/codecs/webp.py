@@ -8,7 +8,8 @@ import numpy as np
 from PIL import ImageSequence
 
 from rmln_cli.images.codecs import pillow
-from rmln_cli.images.picture import Encoded, Frame, Picture, SizeCheck
+from rmln_cli.images.ledger import Ledger
+from rmln_cli.images.picture import Encoded, Frame, Picture
 
 _FILE_HEADER = 12
 _FRAME_HEADER = 16
@@ -43,7 +44,9 @@ def _canvas_size(kind: bytes, content: bytes) -> tuple[int, int]:
     return width & 0x3FFF, height & 0x3FFF
 
 
-def decode(stream: BinaryIO, check_size: SizeCheck) -> Picture:
+def decode(stream: BinaryIO, ledger: Ledger) -> Picture:
+    check_size = ledger.check_size
+    ledger.rebuilt(ledger.whole)
     # Pillow reserves its canvas on opening a WebP, so the size is read here first.
     width, height = _canvas_size(*next(_chunks(stream.read(64), _FILE_HEADER)))
     check_size(width, height, width * height)
