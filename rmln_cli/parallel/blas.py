@@ -1,11 +1,14 @@
 """Keep BLAS on one thread while jobs run: the pool's threads already fill the cores."""
 
+import os
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
 
 from threadpoolctl import ThreadpoolController
+
+from rmln_cli import clock
 
 _lock = threading.Lock()
 _limit = ExitStack()
@@ -14,10 +17,12 @@ _users = 0
 
 @cache
 def _controller() -> ThreadpoolController:
-    # The controller sees only libraries that are loaded, and SciPy brings a BLAS of its own.
-    import scipy.linalg  # noqa: F401
-
-    return ThreadpoolController()
+    with clock.loading():
+        # The controller sees only libraries that are loaded, and SciPy brings an OpenBLAS of its own.
+        # Where that will start on one thread anyway, as in the command, its slow import can wait.
+        if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
+            import scipy.linalg  # noqa: F401
+        return ThreadpoolController()
 
 
 @contextmanager

@@ -1,68 +1,106 @@
-"""Compile kernels on first use, keep them on disk, and say so when it happens."""
+"""Compile kernels on first use, and load them from disk ever after.
 
+Importing and setting up numba takes longer than restoring a small picture. So numba only compiles: the
+machine code is kept as an object file with a C entry, which llvmlite links and ctypes calls, without the
+interpreter lock.
+
+A kernel is a module-level function that allocates nothing. It takes arrays, scalars and tuples of these
+by position, and returns None or a scalar. It is compiled once for each combination of argument types.
+"""
+
+import ctypes
+import hashlib
 import logging
-import os
-import tempfile
 import threading
 from collections.abc import Callable
-from pathlib import Path
+from functools import cache
 from typing import Any
 
-import numba
-from numba.core import event
+from llvmlite import binding
 
-# Kernels release the interpreter lock and allocate nothing. Without numba's runtime they also skip
-# reference counts, which threads that share an array would fight over.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}, "_nrt": False}
+from rmln_cli import clock
+from rmln_cli.solvers.kernels import arguments, parts, processor
+from rmln_cli.solvers.kernels import cache as disk
+
+_C_TYPES = {"address": ctypes.c_void_p, "float64": ctypes.c_double, "int64": ctypes.c_int64}
+_DO_NOTHING = ctypes.CFUNCTYPE(ctypes.c_void_p)(lambda: None)
+_lock = threading.Lock()
+_in_use: list[object] = []  # machine code lives as long as what loaded it
+
+
+class _Result(ctypes.Union):
+    _fields_ = (("whole", ctypes.c_int64), ("real", ctypes.c_double))
+
+
+class _Kernel(parts.Compiled):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._entries: dict[tuple[arguments.Kind, ...], Any] = {}
+
+    def __call__(self, *values: Any) -> Any:
+        numbers: list[Any] = []
+        kinds = arguments.flatten(values, numbers)
+        result = _Result()
+        sort = (self._entries.get(kinds) or self._prepare(kinds))(ctypes.byref(result), *numbers)
+        if not sort:
+            raise RuntimeError(f"the kernel {self.function.__name__} raised an exception")
+        return (None, bool(result.whole), result.whole, result.real)[sort - 1]
+
+    def _prepare(self, kinds: tuple[arguments.Kind, ...]) -> Any:
+        with clock.loading(), _lock:
+            if kinds not in self._entries:
+                types = (_C_TYPES[slot] for slot in arguments.slots(kinds))
+                prototype = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, *types)
+                self._entries[kinds] = prototype(self._address(kinds))
+        return self._entries[kinds]
+
+    def _address(self, kinds: tuple[arguments.Kind, ...]) -> int:
+        function, digest = self.function, parts.digest(self.function)
+        target = (binding.get_process_triple(), processor.NAME, processor.FEATURES, processor.LANES)
+        variant = hashlib.sha256(repr((kinds, target)).encode()).hexdigest()[:16]
+        name = f"{function.__module__}.{function.__name__}-{variant}.nbc"
+        if (code := disk.load(name, digest)) and (address := _link(code)):
+            return address
+        _say_once("Compiling kernels for this processor; later runs reuse them.")
+        from rmln_cli.solvers.kernels import compiler
+
+        entry = compiler.build(function, kinds)
+        code = compiler.emit(entry)
+        if not ((address := _link(code)) and disk.store(name, digest, code)):
+            _say_once("The compiled kernels cannot be kept; NUMBA_CACHE_DIR names a folder for them.")
+        _in_use.append(entry)
+        return address or entry.address
+
+
+@cache
+def _say_once(message: str) -> None:
+    logging.getLogger("rmln_cli").info(message)
+
+
+@cache
+def _linker() -> Any:
+    return binding.create_lljit_compiler(processor.target_machine(), suppress_errors=True)
+
+
+def _link(code: disk.Code) -> int | None:
+    """The entry's address, or None if the code needs a symbol that this process lacks."""
+    builder = binding.JITLibraryBuilder().add_object_img(code.machine_code).add_current_process()
+    for symbol in code.silenced:
+        builder.import_symbol(symbol, ctypes.cast(_DO_NOTHING, ctypes.c_void_p).value)
+    _in_use.append(builder)
+    try:
+        library = builder.export_symbol(code.entry).link(_linker(), f"kernel{len(_in_use)}")
+    except RuntimeError:
+        return None
+    _in_use.append(library)
+    return library[code.entry]
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    """Compile a function that Python calls.
-
-    numba caches it beside the source or, if that is read-only, in the user's cache folder. It watches
-    only the function's own file: after editing simd.py, delete the `__pycache__` beside it.
-    """
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # Neither place is writable.
-        folder = _private_folder()
-        if folder is None:
-            return numba.njit(**_OPTIONS)(function)
-        before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            return numba.njit(cache=True, **_OPTIONS)(function)
-        finally:
-            numba.config.CACHE_DIR = before
+    """Compile a function that Python calls. Other kernels may call it too."""
+    return _Kernel(function)
 
 
 def helper(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call."""
-    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
-
-
-def _private_folder() -> Path | None:
-    """A temporary folder that nobody else can write to, since the cache holds code."""
-    if not hasattr(os, "getuid"):
-        return None
-    try:
-        folder = Path(tempfile.gettempdir()) / f"rmln-kernels-{os.getuid()}"
-        folder.mkdir(mode=0o700, exist_ok=True)
-        status = folder.lstat()
-    except OSError:
-        return None
-    return folder if status.st_uid == os.getuid() and status.st_mode & 0o777 == 0o700 else None
-
-
-class _Announcer(event.Listener):
-    _once = threading.Lock()
-
-    def on_start(self, compiling: Any) -> None:
-        ours = str(compiling.data["dispatcher"].py_func.__module__).startswith("rmln_cli.")
-        if ours and self._once.acquire(blocking=False):
-            logging.getLogger("rmln_cli").info("Compiling kernels for this processor; later runs reuse them.")
-
-    def on_end(self, compiling: Any) -> None:
-        """Nothing to add."""
-
-
-event.register("numba:compile", _Announcer())
+    return parts.Compiled(function)

@@ -1,20 +1,13 @@
 """The compiled kernels against short NumPy versions."""
 
-import os
-import shutil
-import subprocess
-import sys
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
-import rmln_cli
 from rmln_cli.parallel.pool import Crew
 from rmln_cli.solvers.holes import nearest
 from rmln_cli.solvers.patches.groups import NEARNESS, Groups
@@ -118,25 +111,3 @@ def test_patchmatch_finds_a_copied_region_and_the_vote_pastes_it():
     sums, weights = np.zeros((3, 24, 60), np.float32), rng.uniform(1, 2, len(targets)).astype(np.float32)
     nearest.vote(flat, 60, targets, found, weights, np.ones((8, 8), np.float32), sums)
     assert np.allclose(sums[:2, :, 36:] / sums[2, :, 36:], planes[:, :, :24], atol=1e-3)
-
-
-@pytest.mark.skipif(not hasattr(os, "getuid"), reason="the fallback folder needs POSIX owners")
-def test_kernels_are_cached_when_neither_the_install_nor_the_home_is_writable(tmp_path):
-    package = shutil.copytree(
-        Path(rmln_cli.__file__).parent, tmp_path / "rmln_cli", ignore=shutil.ignore_patterns("__pycache__")
-    )
-    # A file in a folder's place stops even the superuser.
-    for blocked in (package / "solvers/patches/__pycache__", tmp_path / "home"):
-        blocked.touch()
-    home = str(tmp_path / "home")
-    env = os.environ | {"HOME": home, "XDG_CACHE_HOME": home, "TMPDIR": str(tmp_path), "NUMBA_CACHE_DIR": ""}
-    code = (
-        "import logging, rmln_cli; logging.basicConfig(level='INFO');"
-        "print(rmln_cli.inpaint([[1, 0, 3]], [[0, 1, 0]]), rmln_cli.__file__)"
-    )
-    first, second = (
-        subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=env, capture_output=True, text=True)
-        for _ in range(2)
-    )
-    assert first.stdout == second.stdout == f"[[1 2 3]] {package / '__init__.py'}\n"
-    assert "Compiling" in first.stderr and not second.stderr

@@ -1,0 +1,75 @@
+"""Pass arrays, scalars and tuples through a C interface, as a row of plain numbers."""
+
+from collections.abc import Iterable, Iterator
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+# The kind of an argument. A scalar has its dtype's character, and None has "". An array has
+# (character, dimensions, is contiguous), and a tuple has ("()", the kinds of its items).
+Kind = str | tuple[Any, ...]
+_TUPLE = "()"
+_SCALARS = {bool: "?", int: "q", float: "d"}
+
+
+def flatten(arguments: Iterable[Any], numbers: list[Any]) -> tuple[Kind, ...]:
+    """Append the arguments to `numbers`, and return their kinds. This runs at every call."""
+    kinds: list[Kind] = []
+    for value in arguments:
+        if character := _SCALARS.get(type(value)):
+            kinds.append(character)
+            numbers.append(value)
+        elif isinstance(value, np.ndarray):
+            contiguous = value.flags.c_contiguous
+            kinds.append((value.dtype.str, value.ndim, contiguous))
+            numbers.append(value.ctypes.data)
+            numbers += value.shape if contiguous else value.shape + value.strides
+        elif isinstance(value, tuple):
+            kinds.append((_TUPLE, flatten(value, numbers)))
+        elif isinstance(value, np.generic):
+            kinds.append(value.dtype.char)
+            numbers.append(value.item())
+        elif value is None:
+            kinds.append("")
+        else:
+            raise TypeError(f"a kernel takes arrays, scalars and tuples, not {type(value).__name__}")
+    return tuple(kinds)
+
+
+def slots(kinds: Iterable[Kind]) -> Iterator[str]:
+    """The type of each number that `flatten` gives: "address", "float64" or "int64"."""
+    for kind in kinds:
+        if isinstance(kind, str):
+            yield from ["float64" if np.dtype(kind).kind == "f" else "int64"] if kind else []
+        elif kind[0] == _TUPLE:
+            yield from slots(kind[1])
+        else:
+            _, dimensions, contiguous = kind
+            yield from ["address", *["int64"] * dimensions * (1 if contiguous else 2)]
+
+
+def rebuilding(kinds: Iterable[Kind], names: Iterator[str] | None = None) -> str:
+    """Source code that makes the arguments again from the numbers n0, n1 and so on."""
+    names = names or (f"n{index}" for index in count())
+
+    def row(length: int) -> str:
+        return "(" + "".join(f"{next(names)}, " for _ in range(length)) + ")"
+
+    def one(kind: Kind) -> str:
+        if isinstance(kind, str):
+            return f"{_type(kind)}({next(names)})" if kind else "None"
+        if kind[0] == _TUPLE:
+            return f"({rebuilding(kind[1], names)})"
+        code, dimensions, contiguous = kind
+        address, shape = next(names), row(dimensions)
+        return f"view({address}, {_type(code)}, {shape}, {None if contiguous else row(dimensions)})"
+
+    return "".join(f"{one(kind)}, " for kind in kinds)
+
+
+def _type(code: str) -> str:
+    dtype = np.dtype(code)
+    if not dtype.isnative:
+        raise TypeError(f"a kernel takes values in this machine's byte order, not {dtype.str}")
+    return "np.bool_" if dtype.kind == "b" else f"np.{dtype.name}"

@@ -1,0 +1,76 @@
+"""Compiled kernels are kept on disk, and a cache that cannot be trusted or written heals itself."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import rmln_cli
+
+_PROBE = """
+import logging, sys
+import numpy as np
+from rmln_cli.solvers.kernels.jit import kernel
+from rmln_cli.solvers.kernels.simd import add, splat, store
+
+@kernel
+def combine(out):
+    store(out, 0, add(splat(np.float32(3)), splat(np.float32(4))))
+
+logging.basicConfig(level="INFO")
+combine(out := np.zeros(64, np.float32))
+print(int(out[0]), "compiled" if "numba" in sys.modules else "loaded")
+"""
+
+
+@pytest.fixture
+def package(tmp_path):
+    (tmp_path / "probe.py").write_text(_PROBE)
+    source = Path(rmln_cli.__file__).parent
+    return shutil.copytree(source, tmp_path / "rmln_cli", ignore=shutil.ignore_patterns("__pycache__"))
+
+
+def _probe(package, before=None, **variables):
+    env = os.environ | {"NUMBA_CACHE_DIR": "", "PYTHONPATH": ""} | variables
+    done = subprocess.run(
+        [sys.executable, "probe.py"], cwd=package.parent, env=env, preexec_fn=before, capture_output=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout.decode().strip(), done.stderr.decode()
+
+
+def test_a_damaged_or_stale_file_is_compiled_again(package):
+    result, messages = _probe(package)
+    assert result == "7 compiled" and "Compiling" in messages
+    assert _probe(package) == ("7 loaded", "")
+
+    (kept,) = package.rglob("*.nbc")
+    kept.write_bytes(kept.read_bytes()[:-100] + b"\xff" * 100)
+    assert _probe(package)[0] == "7 compiled"
+    assert _probe(package)[0] == "7 loaded"
+
+    with (package / "solvers/kernels/simd.py").open("a") as simd:
+        simd.write("add = mul\n")
+    assert _probe(package)[0] == "12 compiled"
+
+
+def test_a_full_disk_costs_only_time(package):
+    resource = pytest.importorskip("resource")
+    folder = package.parent / "kernels"
+    result, messages = _probe(
+        package, lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)), NUMBA_CACHE_DIR=str(folder)
+    )
+    assert result == "7 compiled" and "cannot be kept" in messages
+    assert not list(folder.rglob("*.nbc"))
+
+
+@pytest.mark.skipif(not hasattr(os, "getuid"), reason="the fallback folder needs POSIX owners")
+def test_kernels_are_kept_when_neither_the_install_nor_the_home_is_writable(package, tmp_path):
+    # A file in a folder's place stops even the superuser.
+    for blocked in (package / "solvers/kernels/__pycache__", home := tmp_path / "home"):
+        blocked.touch()
+    places = {"HOME": str(home), "XDG_CACHE_HOME": str(home), "TMPDIR": str(tmp_path)}
+    assert [_probe(package, **places)[0] for _ in range(2)] == ["7 compiled", "7 loaded"]
