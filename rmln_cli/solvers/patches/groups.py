@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy import ndimage
 
 from rmln_cli.parallel.pool import Crew
 from rmln_cli.solvers.kernels.simd import LANES, aligned, padded, with_slack
@@ -55,11 +54,9 @@ class Groups:
         self._ladder = np.arange(max(self._channels * self.size, self._wide)) * self._wide
         self._doubt = np.zeros(height * width + LANES, np.float32)
         if plan.doubt:
-            corner = [-(side // 2) for side in self.patch]
-            share = ndimage.uniform_filter(
-                1 - known.mean(axis=0, dtype=np.float32), self.patch, origin=corner
-            )
-            self._doubt[:-LANES] = share.ravel() * (plan.doubt * len(self._offsets))
+            lost = np.pad(1 - known.mean(axis=0), [(1, side - 1) for side in self.patch]).cumsum(0).cumsum(1)
+            lost = lost[self.patch[0] :] - lost[: -self.patch[0]]
+            self._doubt[:-LANES] = plan.doubt * (lost[:, self.patch[1] :] - lost[:, : -self.patch[1]]).ravel()
         self._bands: list[_Band] = []
         self._share = np.empty(0, np.float32)
 
