@@ -61,8 +61,8 @@ class Damage:
     def __post_init__(self) -> None:
         if self.invert_file and not self.has_file:
             raise InputError("--invert-mask needs a --mask to invert")
-        if self.per_channel and self.ratio is None:
-            raise InputError("--per-channel says how --mr draws its mask, so it needs --mr")
+        if self.per_channel and self.ratio is None and not self.has_file:
+            raise InputError("--per-channel gives each channel a mask of its own, so it needs --mr or --mask")
         if self.text is not None and not self.text.strip():
             raise InputError("--text needs something to write")
 

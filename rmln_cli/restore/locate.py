@@ -10,6 +10,7 @@ from rmln_cli.detect import painted
 from rmln_cli.detect.selection import find_left
 from rmln_cli.errors import InputError
 from rmln_cli.images import draw, masks, validity
+from rmln_cli.images.marks import looks_inverted
 from rmln_cli.images.picture import Frame, Picture
 from rmln_cli.restore import scans
 from rmln_cli.restore.damage import Damage
@@ -30,10 +31,22 @@ def declare_nodata(picture: Picture, value: float | None, warn: Say) -> Picture:
     return replace(picture, frames=frames, measured=True)
 
 
-def read_mask_file(source: Source, frames: Sequence[Frame], max_megapixels: float) -> list[np.ndarray]:
-    """One mask a frame, from a file that has one for all or one for each."""
+def read_mask_file(
+    source: Source,
+    frames: Sequence[Frame],
+    max_megapixels: float,
+    stage: Stage | None = None,
+    damage: Damage | None = None,
+) -> list[np.ndarray]:
+    """One mask a frame, from a file that has one for all or one for each. `stage` hears how it was read."""
+    invert, per_channel = (damage.invert_file, damage.per_channel) if damage else (False, False)
     with blame(f"mask {source}"):
-        marked = masks.read_masks(source.content, max_megapixels, like=frames[0])
+        found = masks.read_marks(source.content, max_megapixels, frames[0], invert, per_channel)
+    if stage:
+        for say, messages in ((stage.note, {m.how for m in found}), (stage.warn, {m.doubt for m in found})):
+            for message in sorted(messages - {""}):
+                say(f"the mask {source} {message}")
+    marked = [marks.marked for marks in found]
     if len(marked) == 1:
         marked *= len(frames)
     if len(marked) != len(frames):
@@ -48,7 +61,7 @@ def locate(
 ) -> list[Missing]:
     """What to fill in each frame."""
     frames = picture.frames
-    given = _given(damage, mask, frames, max_megapixels, stage.warn)
+    given = _given(damage, mask, frames, max_megapixels, stage)
     if "infrared" in damage.detect:
         given = list(map(either, given, scans.find_by_infrared(frames, damage.sensitivity)))
     found = [
@@ -73,28 +86,28 @@ def _explain_nothing(damage: Damage, picture: Picture, found: Sequence[Missing],
 
 
 def _given(
-    damage: Damage, source: Source | None, frames: Sequence[Frame], max_megapixels: float, warn: Say
+    damage: Damage, source: Source | None, frames: Sequence[Frame], max_megapixels: float, stage: Stage
 ) -> Sequence[np.ndarray | None]:
     """The mask file's part of each frame's mask."""
     if source is None:
         return [None] * len(frames)
-    marked = read_mask_file(source, frames, max_megapixels)
-    if damage.invert_file:
-        marked = [~mask for mask in marked]
+    marked = read_mask_file(source, frames, max_megapixels, stage, damage)
     if not any(mask.any() for mask in marked):
-        warn(f"the mask {source} is empty: it marks no pixel to fill")
-    elif masks.looks_inverted(marked[0]) and not marked[0].all():
+        stage.warn(f"the mask {source} is empty: it marks no pixel to fill")
+    elif marked[0].ndim == 2 and looks_inverted(marked[0]) and not marked[0].all():
         advice = "leave out" if damage.invert_file else "white is filled, so try"
-        warn(f"the mask {source} marks most of the picture and may be inverted; {advice} --invert-mask")
+        stage.warn(f"the mask {source} marks most of the picture and may be inverted; {advice} --invert-mask")
     return marked
 
 
 def _locate(damage: Damage, picture: Picture, index: int, given: np.ndarray | None, stage: Stage) -> Missing:
     frame = picture.frames[index]
-    pixels, samples = union(_draw(damage, frame.shape), given), None
+    whole, samples = (None, given) if given is not None and given.ndim == 3 else (given, None)
+    pixels = union(_draw(damage, frame.shape), whole)
     if damage.per_channel and damage.ratio:
         channels = frame.colour.shape[2]
-        samples = draw.random_samples(frame.shape, channels, damage.ratio, damage.seed, index * channels)
+        drawn = draw.random_samples(frame.shape, channels, damage.ratio, damage.seed, index * channels)
+        samples = union(drawn, samples)
     for kind in damage.detect:
         if kind == "alpha":
             pixels |= painted.find_transparent(frame)

@@ -7,7 +7,8 @@ import pytest
 from PIL import Image, ImageDraw
 from scipy import ndimage
 
-from rmln_cli.images.masks import looks_inverted, read_mask
+from rmln_cli.images.marks import looks_inverted
+from rmln_cli.images.masks import read_mask
 
 
 def strokes():
@@ -32,6 +33,12 @@ def indexed(ink, paper, palette):
     return image
 
 
+def saved(image, format):
+    file = BytesIO()
+    image.save(file, format)
+    return file.getvalue()
+
+
 MASKS = {
     "0/1": (painted(1, 0), "png"),
     "0/255": (painted(255, 0), "png"),
@@ -49,6 +56,8 @@ MASKS = {
     "red on black": (painted((255, 0, 0), (0, 0, 0)), "png"),
     "blue on black": (painted((0, 0, 255), (0, 0, 0)), "bmp"),
     "anti-aliased": (Image.fromarray(SOFT), "png"),
+    "off-black paper": (painted(250, 12), "png"),
+    "a JPEG saved as PNG": (Image.open(BytesIO(saved(painted(255, 0), "jpeg"))), "png"),
     "JPEG": (painted(255, 0), "jpeg"),
     "colour JPEG": (painted((255, 255, 255), (0, 0, 0)), "jpeg"),
     "lossy WebP": (painted(255, 0), "webp"),
@@ -60,15 +69,16 @@ MASKS = {
 }
 
 
-def saved(image, format):
-    file = BytesIO()
-    image.save(file, format)
-    return file.getvalue()
-
-
 @pytest.mark.parametrize("name", MASKS)
 def test_every_kind_of_mask_marks_the_same(name):
     np.testing.assert_array_equal(read_mask(saved(*MASKS[name])), MARKED)
+
+
+@pytest.mark.parametrize("sigma", [1, 8, 60])
+def test_a_feathered_mask_is_not_taken_for_labels(sigma):
+    square = np.pad(np.full((400, 400), 255.0), 250)
+    soft = ndimage.gaussian_filter(square, sigma).round().astype(np.uint8)
+    np.testing.assert_array_equal(read_mask(saved(Image.fromarray(soft), "png")), soft > soft.max() / 2)
 
 
 def test_a_red_jpeg_mask_is_right_but_for_its_rim():
