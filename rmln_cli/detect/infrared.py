@@ -1,0 +1,120 @@
+"""Find dust and scratches by their shadows in a film scanner's infrared.
+
+The dyes of colour film pass infrared, all but a faint copy of the picture. That copy is regressed out, and
+what is then darker than its surroundings is damage. All is done on logarithms, since shadows multiply.
+"""
+
+import numpy as np
+from scipy import ndimage
+
+from rmln_cli.detect import regions
+from rmln_cli.errors import InputError
+
+SAMPLE_SIZE = 50_000
+BAND = 2**18
+# Less than this share of the clear film's light is opaque: the holder, or the heart of a speck.
+OPAQUE = 0.08
+# Damage is narrower than this share of the picture's longer side, or this many pixels.
+WIDEST, WIDEST_PIXELS = 0.04, 25
+# At the usual sensitivity a shadow must somewhere be this deep, and this many times the noise.
+DEPTH, DEVIATIONS = 0.05, 6.0
+# The infrared is focused and aligned less well than the colours, so this much of the copy stays at edges.
+COPY_LEFT = 0.3
+# The film blocks infrared if the copy spans this much, or half as much as the picture itself.
+STRONG_COPY, FAINT_COPY = 0.45, 0.1
+NOISIEST = 0.15
+
+
+def find(colour: np.ndarray, infrared: np.ndarray, sensitivity: float) -> np.ndarray:
+    """True at each damaged pixel of the (H, W, C) `colour`, given its (H, W) `infrared`."""
+    light = _log_transmission(infrared)
+    copy = _remove_picture(light, colour)
+    for axis in range(2):
+        ndimage.correlate1d(light, (0.2, 0.6, 0.2), axis, output=light)
+    depth = _shadows(light)
+    sample = depth[_sample(depth.shape)]
+    usual, low = np.quantile(sample, (0.5, 0.16))
+    noise = usual - low
+    if noise > NOISIEST:
+        raise _blocked("holds little but noise")
+    caution = 3 ** (1 - 2 * sensitivity)
+    sure = max(caution * (DEPTH + COPY_LEFT * copy), caution**0.35 * DEVIATIONS * noise)
+    found = regions.holding(depth > usual + sure, depth > usual + sure / 2)
+    return ndimage.binary_dilation(found)
+
+
+def _blocked(symptom: str) -> InputError:
+    return InputError(
+        f"the infrared channel {symptom}: the film blocks infrared, as silver (black and white) film and "
+        "Kodachrome do; try --detect dust"
+    )
+
+
+def _sample(shape: tuple[int, ...]) -> tuple[slice, slice]:
+    step = int(np.sqrt(shape[0] * shape[1] / SAMPLE_SIZE)) + 1
+    return slice(None, None, step), slice(None, None, step)
+
+
+def _bright(values: np.ndarray) -> float:
+    finite = values[np.isfinite(values)]
+    return float(np.quantile(finite.astype(float), 0.95)) if finite.size else 0.0
+
+
+def _log_transmission(infrared: np.ndarray) -> np.ndarray:
+    """Zero for clear film, and for values that are no numbers."""
+    clear = _bright(infrared[_sample(infrared.shape)])
+    if clear <= 0:
+        raise _blocked("is black")
+    light = np.nan_to_num(np.divide(infrared, clear, dtype=np.float32), False, 1, 1, 1)
+    return np.log(light.clip(OPAQUE / 2, 4, out=light), out=light)
+
+
+def _shadows(light: np.ndarray) -> np.ndarray:
+    """How far each pixel lies under its surroundings. Wide dark areas, such as the holder, cast none."""
+    side = max(int(WIDEST * max(light.shape)), WIDEST_PIXELS) | 1
+    # Padding keeps a thin strip of holder along the edge as wide as the rest of it.
+    closed = np.pad(light, side // 2, "edge")
+    ndimage.maximum_filter(closed, side, output=closed, mode="nearest")
+    ndimage.minimum_filter(closed, side, output=closed, mode="nearest")
+    return closed[side // 2 : -(side // 2), side // 2 : -(side // 2)] - light
+
+
+def _remove_picture(light: np.ndarray, colour: np.ndarray) -> float:
+    """Subtract the picture's copy from `light`, in place, and return the span of that copy."""
+    sample = _sample(light.shape)
+    white = _bright(colour[sample]) or 1.0
+    terms, target = _terms(colour[sample], white), light[sample]
+    # Dust darkens the colours too, and must not pass for picture.
+    depth = _shadows(target)
+    sound = (target > np.log(OPAQUE)) & (depth <= 3 * np.median(depth) + DEPTH)
+    weights = _regress(terms, target, sound)
+    copy, picture = _span(terms[sound] @ weights), _span(np.log(terms[sound][:, 0] + 0.01))
+    if copy > min(STRONG_COPY, max(picture / 2, FAINT_COPY)):
+        raise _blocked("shows the picture itself")
+    least, most = np.quantile(terms[sound] @ weights, (0.0005, 0.9995))
+    rows = BAND // light.shape[1] + 1
+    for top in range(0, len(light), rows):
+        light[top : top + rows] -= (_terms(colour[top : top + rows], white) @ weights).clip(least, most)
+    return copy
+
+
+def _terms(colour: np.ndarray, white: float) -> np.ndarray:
+    """Each channel and its root: the colours may be linear or not, and inverted or not."""
+    values = np.nan_to_num(np.divide(colour, white, dtype=np.float32)).clip(0, 4)
+    return np.concatenate([values, np.sqrt(values)], axis=2)
+
+
+def _regress(terms: np.ndarray, target: np.ndarray, sound: np.ndarray) -> np.ndarray:
+    """The weights of `terms` in `target`. A quadratic surface takes up the lamp's unevenness."""
+    y, x = np.meshgrid(*(np.linspace(-1, 1, size) for size in target.shape), indexing="ij")
+    design = np.dstack([terms, np.ones_like(x), x, y, x * x, x * y, y * y])[sound]
+    values, kept = target[sound], np.ones(len(design), bool)
+    for _ in range(3):
+        weights = np.linalg.lstsq(design[kept], values[kept], rcond=1e-4)[0]
+        errors = np.abs(values - design @ weights)
+        kept = errors <= 4 * np.median(errors)
+    return weights[: terms.shape[2]].astype(np.float32)
+
+
+def _span(values: np.ndarray) -> float:
+    return float(np.ptp(np.quantile(values, (0.03, 0.97))))
