@@ -19,7 +19,7 @@ def open_pool(threads: int | None = None, scheduler: str | None = None) -> Itera
     if threads is not None and (threads < 1 or threads != int(threads)):
         raise InputError(f"threads must be a whole number of at least 1, not {threads}")
     if scheduler is not None:
-        from rmln_cli.parallel.cluster import connect
+        from rmln_cli.parallel.connection import connect
 
         with connect(scheduler) as pool:
             yield pool

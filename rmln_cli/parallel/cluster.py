@@ -1,59 +1,94 @@
 """A pool whose jobs run on an existing dask.distributed cluster."""
 
-import importlib
 import logging
 import time
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError, Future
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
+from concurrent.futures import CancelledError, Future, InvalidStateError
+from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING
 
 from rmln_cli.errors import ClusterError
+from rmln_cli.parallel.heartbeats import Heartbeats
 from rmln_cli.parallel.pool import Crew, Job, Pool, Result, run_job
-from rmln_cli.version import __version__
 
 if TYPE_CHECKING:
     from distributed import Client
 
-CONNECT_SECONDS = 4
-# How long a run waits for a replacement after its last worker has gone.
+# Workers report to the scheduler every 0.5 to 5 s. One that is silent for this long is passed over.
+SILENCE_SECONDS = 10
+# How long a run waits while no worker answers.
 PATIENCE_SECONDS = 60
-CHECK_SECONDS = 1
+_log = logging.getLogger(__name__)
 
 
 class ClusterPool(Pool):
-    """Each job's data travels in its task, so the scheduler can rerun it when a worker is lost."""
+    """Each job's data travels in its task, so it can be run again when a worker is lost or frozen."""
 
     remote = True
 
-    def __init__(self, client: "Client", address: str) -> None:
-        size = sum(client.nthreads().values())
+    def __init__(self, client: "Client", address: str, beats: Heartbeats, unchecked: set[str]) -> None:
+        """The `unchecked` workers did not tell their version, and get no job."""
         # Two jobs a thread, so that one travels while the other is computed.
-        super().__init__(client.get_executor(pure=False), size, in_flight=2 * size)
-        self._client = client
-        self._address = address
-        self._checked = self._staffed = time.monotonic()
+        super().__init__(client.get_executor(pure=False), beats.threads, in_flight=2 * beats.threads)
+        self._client, self._address, self._beats, self._unchecked = client, address, beats, unchecked
+        self._chosen: set[str] | None = None  # the workers that get the jobs, if not all do
+        self._jobs: dict[Future, Callable[[], object]] = {}
+        self._told: set[str] = set()
+        self._staffed = time.monotonic()
+        self._watch()
 
     def _submit(self, work: Callable[[Job, Crew], Result], job: Job, crew: Crew) -> Future[Result]:
         self._require_scheduler()
-        return self.executor.submit(run_job, work, job, Crew())
+        outcome: Future[Result] = Future()
+        self._jobs[outcome] = call = partial(run_job, work, job, Crew())
+        outcome.add_done_callback(self._jobs.pop)
+        self._attempt(outcome, call)
+        return outcome
+
+    def _attempt(self, outcome: Future, call: Callable[[], object]) -> None:
+        """The first attempt to end gives the outcome, and the others are called off."""
+        attempt = self.executor.submit(call)
+        attempt.add_done_callback(partial(_pass_on, outcome))
+        outcome.add_done_callback(lambda _: attempt.cancel())
 
     def _wait(self, futures: Iterable[Future[Result]]) -> set[Future[Result]]:
         done = super()._wait(futures)
-        now = time.monotonic()
-        if done:
-            self._checked = self._staffed = now
-        elif now - self._checked > CHECK_SECONDS:
-            self._checked = now
+        if not done:
             self._require_scheduler()
-            try:
-                if self._client.nthreads():
-                    self._staffed = now
-            except OSError as error:
-                raise self._lost() from error
-            if now - self._staffed > PATIENCE_SECONDS:
-                raise ClusterError(f"the cluster at {self._address} had no workers for {PATIENCE_SECONDS} s")
+            self._watch()
         return done
+
+    def _watch(self) -> None:
+        """Say what the run waits for, go on without silent workers, and give up when none is left."""
+        now, heard, workers = time.monotonic(), self._beats.scheduler, self._beats.workers
+        silent = {name for name, last in workers.items() if heard - last > SILENCE_SECONDS}
+        silent |= self._unchecked & workers.keys()
+        answering = workers.keys() - silent
+        self._staffed = max([self._staffed, *(workers[name] for name in answering)])
+        if now - heard > SILENCE_SECONDS:
+            self._wait_for(f"the scheduler at {self._address} does not answer", now)
+        elif not workers:
+            self._wait_for(f"the cluster at {self._address} has no workers", now)
+        elif not answering:
+            self._wait_for(no_answer(silent), now)
+        elif answering != self._chosen and (silent or self._chosen):
+            if silent:
+                self._tell(f"{no_answer(silent)}; not waiting for it, the others take its jobs")
+            self._chosen = answering
+            self.executor = self._client.get_executor(pure=False, workers=sorted(answering))
+            for outcome, call in self._jobs.copy().items():
+                self._attempt(outcome, call)
+
+    def _wait_for(self, trouble: str, now: float) -> None:
+        if now - self._staffed > PATIENCE_SECONDS:
+            raise ClusterError(f"{trouble}; gave up after {PATIENCE_SECONDS} s")
+        self._tell(f"{trouble}; waiting for up to {PATIENCE_SECONDS} s")
+
+    def _tell(self, message: str) -> None:
+        if message not in self._told:
+            self._told.add(message)
+            _log.warning(message)
 
     def _result(self, future: Future[Result]) -> Result:
         from distributed import KilledWorker
@@ -61,7 +96,7 @@ class ClusterPool(Pool):
         try:
             return future.result()
         except CancelledError as error:
-            raise self._lost() from error
+            raise _lost(self._address) from error
         except KilledWorker as error:
             raise ClusterError(
                 f"workers at {self._address} died on one job; is their memory too small?"
@@ -69,58 +104,21 @@ class ClusterPool(Pool):
 
     def _require_scheduler(self) -> None:
         if self._client.status != "running":
-            raise self._lost()
-
-    def _lost(self) -> ClusterError:
-        return ClusterError(f"lost the connection to the scheduler at {self._address}")
+            raise _lost(self._address)
 
 
-def _check_workers(client: "Client", address: str) -> None:
-    # Local, so that it is sent as code and runs where the package is absent too.
-    def installed_version() -> str:
-        try:
-            return importlib.import_module("rmln_cli").__version__
-        except ImportError:
-            return "no version"
-
-    try:
-        client.wait_for_workers(1, timeout=CONNECT_SECONDS)
-    except TimeoutError as error:
-        raise ClusterError(f"the scheduler at {address} has no workers") from error
-    for worker, version in client.run(installed_version).items():
-        if version != __version__:
-            raise ClusterError(f"worker {worker} has {version} of rmln-cli, and needs {__version__}")
+def _pass_on(outcome: Future, attempt: Future) -> None:
+    with suppress(InvalidStateError):  # another attempt was first
+        if error := CancelledError() if attempt.cancelled() else attempt.exception():
+            outcome.set_exception(error)
+        else:
+            outcome.set_result(attempt.result())
 
 
-@contextmanager
-def connect(address: str) -> Iterator[ClusterPool]:
-    try:
-        import dask
-        from distributed import Client
-    except ImportError as error:
-        raise ClusterError(
-            "a scheduler needs the cluster extra: run pip install '.[cluster]' in the rmln checkout"
-        ) from error
-    if not address.strip():
-        raise ClusterError("the scheduler's address is empty; give it as tcp://HOST:PORT")
-    # Failures reach the user as one ClusterError; the client's own log of them is tracebacks.
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL)
-    settings = {
-        "distributed.admin.large-graph-warning-threshold": "1TB",
-        "distributed.comm.timeouts.connect": f"{CONNECT_SECONDS}s",
-    }
-    try:
-        with dask.config.set(settings):
-            try:
-                client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-            except (OSError, ValueError) as error:
-                raise ClusterError(f"cannot reach a scheduler at {address}: {error}") from error
-            try:
-                _check_workers(client, address)
-                yield ClusterPool(client, address)
-            finally:
-                client.close()
-    finally:
-        log.setLevel(level)
+def _lost(address: str) -> ClusterError:
+    return ClusterError(f"lost the connection to the scheduler at {address}")
+
+
+def no_answer(workers: Iterable[str]) -> str:
+    first, *others = sorted(workers)
+    return f"worker {first} does not answer" + (f" (nor do {len(others)} more)" if others else "")

@@ -1,10 +1,12 @@
 """A real scheduler and two workers, each a process of its own on the loopback address."""
 
 import json
+import signal
 import socket
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -13,7 +15,8 @@ from PIL import Image
 from rmln_cli import find_impulses, inpaint
 from rmln_cli.commands.app import run
 from rmln_cli.errors import ClusterError
-from rmln_cli.parallel import open_pool
+from rmln_cli.parallel import cluster as pools
+from rmln_cli.parallel import connection, open_pool
 from rmln_cli.solvers.patches import thin
 
 distributed = pytest.importorskip("distributed")
@@ -21,7 +24,7 @@ distributed = pytest.importorskip("distributed")
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    """The scheduler's address and the workers' processes. They run in a folder that holds no picture."""
+    """The address, and the scheduler's and workers' processes. They run in a folder with no picture."""
     folder, processes = tmp_path_factory.mktemp("cluster"), []
 
     def start(*words):
@@ -41,7 +44,7 @@ def cluster(tmp_path_factory):
             start("worker", address, "--nthreads", "1", "--no-nanny")
         with distributed.Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=60)
-        yield address, processes[1:]
+        yield address, processes
     finally:
         for process in processes:
             process.kill()
@@ -75,8 +78,57 @@ def test_the_command_sends_a_folder(cluster, tmp_path, monkeypatch, cat):
         assert (tmp_path / f"far/{number}.png").read_bytes() == (tmp_path / f"near/{number}.png").read_bytes()
 
 
+@contextmanager
+def frozen(*processes):
+    for process in processes:
+        process.send_signal(signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        for process in processes:
+            process.send_signal(signal.SIGCONT)
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    for module in (pools, connection):
+        monkeypatch.setattr(module, "SILENCE_SECONDS", 3)
+    monkeypatch.setattr(pools, "PATIENCE_SECONDS", 6)
+
+
+@pytest.mark.parametrize("before", [True, False], ids=["before the run", "during it"])
+def test_the_others_take_over_from_a_frozen_worker(cluster, impatient, caplog, cat, specks, before):
+    address, (_, worker, _) = cluster
+    image, missing = cat[:40, :50], specks(cat[:40, :50], 0.5)
+    with frozen(*[worker] * before), open_pool(scheduler=address) as pool, frozen(worker):
+        result = inpaint(image, missing, method="rmln", pool=pool)
+    assert np.array_equal(result, inpaint(image, missing, method="rmln"))
+    assert "does not answer; not waiting" in caplog.text
+
+
+@pytest.mark.parametrize(("part", "who"), [(slice(1, 3), "worker tcp:"), (slice(1), "the scheduler at")])
+def test_a_frozen_cluster_is_named_and_given_up(cluster, impatient, caplog, rgb, hole, part, who):
+    address, processes = cluster
+    with (
+        open_pool(scheduler=address) as pool,
+        frozen(*processes[part]),
+        pytest.raises(ClusterError, match=f"{who}.* does not answer.*gave up"),
+    ):
+        inpaint(rgb, hole, method="rmln", pool=pool)
+    assert who in caplog.text and "waiting for up to" in caplog.text
+
+
+def test_only_our_own_line_reaches_the_terminal(cluster, put, rgb):
+    address, (_, *workers) = cluster
+    command = [sys.executable, "-m", "rmln_cli", "inpaint", put("a.png", rgb), "--mr", "0.5"]
+    with frozen(*workers):
+        ended = subprocess.run([*command, "--scheduler", address], capture_output=True, text=True, timeout=90)
+    (line,) = ended.stderr.splitlines()
+    assert ended.returncode == 1 and line.startswith("error: worker tcp:")
+
+
 def test_nothing_is_lost_with_a_worker(cluster, monkeypatch, camera, specks):
-    address, workers = cluster
+    address, (_, *workers) = cluster
     monkeypatch.setattr(thin, "TILE_SIDE", 128)
     missing, killed_at = specks(camera, 0.5), []
 
