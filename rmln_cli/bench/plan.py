@@ -58,15 +58,11 @@ class Trial:
 
     @cached_property
     def key(self) -> str:
+        return self.key_in(__version__)
+
+    def key_in(self, version: str) -> str:
         picture = self.source.name, self.source.digest
-        parts = (
-            __version__,
-            picture,
-            self.damage.identity,
-            self.variant.method,
-            self.variant.settings,
-            self.seed,
-        )
+        parts = version, picture, self.damage.identity, self.variant.method, self.variant.settings, self.seed
         return "r" + hashlib.sha256(ascii(parts).encode()).hexdigest()[:20]
 
 

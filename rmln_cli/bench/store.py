@@ -4,29 +4,22 @@ A run is found again by its key, and each row ends in a checksum of that key and
 sorted, and the file re-encoded, but a figure that was rounded or edited is never taken for the measured one.
 """
 
-import codecs
-import csv
-import io
 import re
 import zlib
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 
 from rmln_cli.bench.plan import Trial
+from rmln_cli.bench.spreadsheet import Spreadsheet
 from rmln_cli.errors import InputError
+from rmln_cli.images.atomic import write_atomically
+from rmln_cli.version import __version__
 
-COLUMNS = ("picture", "damage", "method", "settings", "seed", "psnr", "ssim", "seconds", "key", "check")
-_NEEDED = {"psnr", "ssim", "seconds", "key", "check"}
+_NEEDED = ("psnr", "ssim", "seconds", "key", "check")
+COLUMNS = ("picture", "damage", "method", "settings", "seed", *_NEEDED, "version")
+_UNNAMED_VERSION = "0.1.0"  # the one release that wrote format 1, which has no column for it
 _DIGITS = {"psnr": 4, "ssim": 6, "seconds": 4}
-# Longer marks first: UTF-32's begins with UTF-16's.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF8: "utf-8",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-}
-_LINE_END = re.compile(r"\r*\n|\r")
 _ADVICE = "give --csv another name"
 
 
@@ -41,41 +34,49 @@ class Figures:
         return {name: f"{round(getattr(self, name), n) + 0.0:.{n}f}" for name, n in _DIGITS.items()}
 
 
-@dataclass
-class _Layout:
-    """How the file is written, so that new rows match the old."""
-
-    encoding: str = "utf-8"
-    newline: str = "\n"
-    delimiter: str = ","
-    decimal: str = "."
-    columns: list[str] = field(default_factory=lambda: list(COLUMNS))
-
-
 class Store:
     def __init__(self, path: Path) -> None:
         """Read `path` if it exists. Nothing is written before `prepare` or `add`."""
         self.path = path
+        self._load()
+
+    def _load(self) -> None:
         self.figures: dict[str, Figures] = {}
         self.skipped: list[int] = []
         """The numbers of the lines below the header that hold no whole run."""
-        self._layout = _Layout()
-        text = self._read()
-        header = self._line(list(COLUMNS))
+        self._sheet = sheet = Spreadsheet.decode(self._read())
+        self._columns, self._decimal = list(COLUMNS), "."
+        self._versions = {_UNNAMED_VERSION}
+        self._version_cells: dict[int, str] = {}  # by line, for a file that lacks the column
+        header = sheet.line(COLUMNS)
         # What the file lacks before a row can follow. The last run may have been cut off at any point.
-        if not text.strip() or header.startswith(text):
-            self._owed = header.removeprefix(text)
+        if not sheet.text.strip() or header.startswith(sheet.text):
+            self._owed = header.removeprefix(sheet.text)
         else:
-            lines = _LINE_END.split(text)
-            self._parse(lines)
-            open_quote = '"' * (lines[-1].count('"') % 2)
-            self._owed = open_quote + self._layout.newline if lines[-1] else ""
+            self._parse(sheet.lines)
+            self._owed = sheet.unfinished
+
+    def outdated(self, trials: Iterable[Trial]) -> list[str]:
+        """For each trial that only another version of rmln has run, that version."""
+        others = sorted(self._versions - {__version__}, reverse=True)
+        found = (
+            next((version for version in others if trial.key_in(version) in self.figures), None)
+            for trial in trials
+            if trial.key not in self.figures
+        )
+        return [version for version in found if version]
 
     def prepare(self) -> None:
         """Make the file ready for rows, and so find out before any work whether it can be written."""
         self._append("")
+        if self._version_cells:
+            self._load()  # as it is now, with its last line ended
+            write_atomically(self.path, self._sheet.with_column(self._version_cells))
+            self._load()
+            self._version_cells = {}
 
     def add(self, trial: Trial, figures: Figures) -> None:
+        self.prepare()
         numbers = figures.cells()
         # A run counts as it will be read back, so that a resumed benchmark prints the same table.
         self.figures[trial.key] = Figures(**{name: float(text) for name, text in numbers.items()})
@@ -85,70 +86,58 @@ class Store:
             "method": trial.variant.method,
             "settings": trial.variant.settings,
             "seed": str(trial.seed),
-            **{name: text.replace(".", self._layout.decimal) for name, text in numbers.items()},
+            **{name: text.replace(".", self._decimal) for name, text in numbers.items()},
             "key": trial.key,
             "check": _checksum(trial.key, figures),
+            "version": __version__,
         }
-        self._append(self._line([row.get(column, "") for column in self._layout.columns]))
-
-    def _line(self, cells: list[str]) -> str:
-        line = io.StringIO()
-        csv.writer(line, delimiter=self._layout.delimiter, lineterminator=self._layout.newline).writerow(
-            cells
-        )
-        return line.getvalue()
+        self._append(self._sheet.line([row.get(column, "") for column in self._columns]))
 
     def _append(self, text: str) -> None:
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             with self.path.open("ab") as file:
-                file.write((self._owed + text).encode(self._layout.encoding, "backslashreplace"))
+                file.write(self._sheet.encode(self._owed + text))
         except OSError as error:
             raise InputError(f"cannot write {self.path}: {error.strerror or error}") from error
         self._owed = ""
 
-    def _read(self) -> str:
+    def _read(self) -> bytes:
         try:
             if self.path.exists() and not self.path.is_file():
                 raise InputError(f"{self.path} is not a file; {_ADVICE}")
-            data = self.path.read_bytes()
+            return self.path.read_bytes()
         except FileNotFoundError:
-            return ""
+            return b""
         except OSError as error:
             raise InputError(f"cannot read {self.path}: {error.strerror or error}") from error
-        mark = next((mark for mark in _MARKS if data.startswith(mark)), b"")
-        self._layout.encoding = _MARKS.get(mark, "utf-8")
-        try:
-            text = data[len(mark) :].decode(self._layout.encoding)
-        except UnicodeDecodeError:
-            # Some code page. Only ASCII cells are read back, and new rows keep to ASCII.
-            self._layout.encoding = "ascii"
-            text = data.decode("latin-1")
-        if end := _LINE_END.search(text):
-            self._layout.newline = end[0]
-        return text
 
     def _parse(self, lines: list[str]) -> None:
         header = self._find_header(lines)
-        for number, line in enumerate(lines[header + 1 :], header + 2):
-            cells = _split(line, self._layout.delimiter)
-            row = dict(zip(self._layout.columns, cells, strict=False))
+        version_cells = {header: "version"}
+        for index, line in enumerate(lines[header + 1 :], header + 1):
+            cells = self._sheet.cells(line)
+            row = dict(zip(self._columns, cells, strict=False))
             key, check = (row.get(name, "").lower() for name in ("key", "check"))
             if re.fullmatch(r"r[0-9a-f]{20}", key) and re.fullmatch(r"c[0-9a-f]{8}", check):
-                self.figures[key] = self._verify(number, row, key, check)
+                self.figures[key] = self._verify(index + 1, row, key, check)
+                version_cells[index] = row.get("version") or _UNNAMED_VERSION
+                self._versions.add(version_cells[index])
             elif any(cells):
-                self.skipped.append(number)
+                self.skipped.append(index + 1)
+        if "version" not in self._columns:
+            self._version_cells = version_cells
 
     def _find_header(self, lines: list[str]) -> int:
         for index, line in enumerate(lines):
             for delimiter in ",;\t|":
-                names = [cell.lower() for cell in _split(line, delimiter)]
-                if _NEEDED.issubset(names):
-                    self._layout.delimiter, self._layout.columns = delimiter, names
+                self._sheet.delimiter = delimiter
+                self._columns = [cell.lower() for cell in self._sheet.cells(line)]
+                if set(_NEEDED).issubset(self._columns):
                     return index
         raise InputError(
             f"{self.path} was not written by rmln bench, or has lost one of the columns "
-            f"{', '.join(COLUMNS[-len(_NEEDED) :])}; {_ADVICE}"
+            f"{', '.join(_NEEDED)}; {_ADVICE}"
         )
 
     def _verify(self, number: int, row: dict[str, str], key: str, check: str) -> Figures:
@@ -164,7 +153,7 @@ class Store:
                 f"delete such lines to run them again, or {_ADVICE}"
             )
         if any("," in text for text in cells.values()):
-            self._layout.decimal = ","
+            self._decimal = ","
         return figures
 
 
@@ -172,15 +161,6 @@ def as_text(name: str) -> str:
     """Put an apostrophe before a name that a spreadsheet would take for a formula, number or date."""
     plain = name[:1].isalnum() and re.search(r"\.[a-z]{2}\w*$", name, re.IGNORECASE)
     return name if plain else f"'{name}"
-
-
-def _split(line: str, delimiter: str) -> list[str]:
-    """One line alone, so that a row cut off inside quotes cannot swallow the next."""
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error:
-        return [line]
-    return [cell.strip() for cell in cells]
 
 
 def _checksum(key: str, figures: Figures) -> str:

@@ -50,7 +50,7 @@ def _painted(frame: Frame, lossy: bool, drawn: np.ndarray | None) -> Marks:
         marked = drawn & _by_value(level, frame, lossy).marked if has_black else drawn
         return Marks(marked, "has transparency, and its opaque part is marked" if marked.mean() > 0.5 else "")
     if (nodata := find_nodata(frame)) is not None:
-        return _beside_nodata(level, nodata.all(axis=2), frame)
+        return _beside_nodata(level, np.asarray(nodata.all(axis=2)), frame)
     return _by_index(frame, level) or _by_value(level, frame, lossy)
 
 

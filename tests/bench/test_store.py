@@ -1,6 +1,7 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -40,11 +41,11 @@ def test_a_file_cut_at_any_byte_resumes(tmp_path: Path, plan: Plan) -> None:
         path.write_bytes(whole[:length])
         kept = Store(path).figures
         assert kept.items() <= expected.items()
-        assert len(kept) == max(0, whole[: length + 1].count(b"\n") - 1)
+        assert len(kept) == len(re.findall(rb",c[0-9a-f]{8}", whole[:length]))
         fill(path, plan)
         assert Store(path).figures == expected
         # An ordinary CSV reader finds every run too.
-        assert {row[8] for row in rows(path) if len(row) == 10} >= expected.keys()
+        assert {row[8] for row in rows(path) if len(row) >= 10} >= expected.keys()
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ from rmln_cli.parallel import open_pool
 from rmln_cli.restore import outputs
 from rmln_cli.restore.folders import real
 from rmln_cli.restore.sources import FileError
+from rmln_cli.version import __version__
 
 
 @dataclass(frozen=True)
@@ -74,14 +75,20 @@ def carry_out(
     done = sum(trial.key in store.figures for trial in trials)
     if done and not quiet:
         console.note(f"{done} of {len(trials)} runs are already in {store.path}")
+    if (outdated := store.outdated(trials)) and not quiet:
+        versions = " and ".join(sorted(set(outdated)))
+        console.note(
+            f"rerunning {len(outdated)} of the rows in {store.path}: they are from rmln {versions}, "
+            f"and version {__version__} may give other figures; the old rows stay"
+        )
     due = [trial for trial in trials if trial.key not in store.figures or trial.source in shown]
     previews: dict[str, bytes] = {}
     failures = 0
     if not due:
         return previews, failures
     with (
-        open_pool(threads, scheduler) as pool,
         console.library_messages(quiet),
+        open_pool(threads, scheduler) as pool,
         console.progress_bar(quiet=quiet) as bar,
     ):
         progress = bar.begin(f"{len(due)} runs")
