@@ -16,6 +16,7 @@ from rmln_cli.commands.compare import compare
 from rmln_cli.commands.inpaint import inpaint
 from rmln_cli.commands.mask import mask
 from rmln_cli.commands.methods import methods
+from rmln_cli.commands.paint import paint
 from rmln_cli.errors import ClusterError, InputError
 from rmln_cli.images.formats import by_suffix
 from rmln_cli.restore.sources import FileError
@@ -28,7 +29,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-_COMMANDS = (inpaint, mask, compare, bench, methods)
+_COMMANDS = (inpaint, paint, mask, compare, bench, methods)
 for _command in _COMMANDS:
     app.command()(_command)
 

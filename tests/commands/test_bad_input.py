@@ -43,7 +43,7 @@ WRONG_USAGE = [
     ("mask -o m.png --size 8x8 --detect alpha", "--like"),
     ("mask -o m.png --size 8x8 --block 4,4,5,5", "8x8"),
     ("methods magic", "magic"),
-    ("paint", "paint"),
+    ("pain", "pain"),
 ]
 FAILED_FILE = [
     ("inpaint gone.png --mr 0.5", "gone.png: no such file"),

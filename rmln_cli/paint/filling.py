@@ -1,0 +1,96 @@
+"""Fill a region from its neighbourhood alone, so that the picture's size does not count."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from scipy import ndimage
+
+from rmln_cli.images import validity
+from rmln_cli.images.palette import palette_indices
+from rmln_cli.images.picture import Frame
+from rmln_cli.paint.document import Document
+from rmln_cli.paint.history import Patch, Step
+from rmln_cli.paint.regions import Region
+from rmln_cli.restore.frames import restore_frame
+from rmln_cli.restore.missing import Missing, union
+from rmln_cli.restore.solver import Solver
+from rmln_cli.restore.stage import Stage
+from rmln_cli.solvers.problem import Tile, Window
+
+_LEAST_MARGIN, _MARGIN_PER_SIDE, _WIDEST_MARGIN = 96, 2.5, 1536
+# A stroke widens an earlier fill if this share of it is new, and that fill is at most so many times as large.
+_NEW_SHARE, _LARGEST_JOINED = 0.25, 8
+_UNREAD_SHARE = 0.1
+
+
+def fill(document: Document, regions: Mapping[int, Region], stage: Stage, seed: int = 0) -> bool:
+    """Fill a region on each of these pages, as one step. A `seed` asks for a fill unlike the present one.
+
+    Returns False if it was asked for another fill, and there is none.
+    """
+    patches, differs = [], not seed
+    solver = Solver(seed=seed).settled(document.picture)
+    for index, (page, region) in enumerate(regions.items()):
+        window = _neighbourhood(document, page, region)
+        frame, missing = document.frame(page, window), Missing(region.within(window))
+        part, present = stage.step(index, len(regions)), frame.pixels[missing.pixels]
+        values = _solve(document, frame, missing, solver, part)
+        if seed and np.array_equal(values, present):
+            # Thin strokes and measured data are filled without chance, so vary what they are filled from.
+            unread = np.random.default_rng(seed).random(frame.shape) < _UNREAD_SHARE
+            values = _solve(document, frame, replace(missing, left=unread & ~missing.pixels), solver, part)
+        differs = differs or not np.array_equal(values, present)
+        patches += [Patch("result", page, region, values), Patch("mask", page, region, True)]
+    if differs:
+        document.history.do(Step(patches, is_fill=True))
+    return differs
+
+
+def _solve(document: Document, frame: Frame, missing: Missing, solver: Solver, stage: Stage) -> np.ndarray:
+    restored, _ = restore_frame(frame, missing, solver, stage)
+    if restored.palette and document.job.format.name == document.picture.format:
+        # The file will keep its palette, so the page must show the rounded colours.
+        return restored.palette.colours[palette_indices(restored)[missing.pixels]]
+    return restored.pixels[missing.pixels]
+
+
+def _around(region: Region, shape: tuple[int, int], reach: int = 1) -> Window:
+    margin = min(_LEAST_MARGIN + round(_MARGIN_PER_SIDE * math.sqrt(region.area)), _WIDEST_MARGIN)
+    return Tile.around(region.box, margin * reach, shape).window
+
+
+def _neighbourhood(document: Document, page: int, region: Region) -> Window:
+    """Larger holes copy from further away. Within a void it reaches out until it holds some data."""
+    shape, reach = document.shape(page), 1
+    while True:
+        window = _around(region, shape, reach)
+        frame = document.frame(page, window)
+        unknown = np.atleast_3d(union(region.within(window), validity.find_unusable(frame)))
+        if frame.shape == shape or not unknown.all(axis=(0, 1)).any():
+            return window
+        reach *= 2
+
+
+def with_joined(document: Document, page: int, stroke: Region) -> Region:
+    """The stroke, and the earlier fills that it widens.
+
+    A fill made while part of an object still stood has copied from that part, and would hand it back.
+    A stroke within a fill, or a small one beside a large fill, is a touch-up and stays on its own.
+    """
+    window = _around(stroke, document.shape(page))
+    earlier, drawn = document.mask(page)[window], stroke.within(window)
+    if not earlier.any() or np.count_nonzero(drawn & ~earlier) < _NEW_SHARE * stroke.area:
+        return stroke
+    pieces, _ = ndimage.label(earlier | drawn)
+    joined = Region.of(np.isin(pieces, np.unique(pieces[drawn])), window)
+    return joined if joined and joined.area <= (1 + _LARGEST_JOINED) * stroke.area else stroke
+
+
+def warm_up(stage: Stage) -> None:
+    """Load the kernels for thin and for wide holes, or compile them, before the first stroke needs them."""
+    frame = Frame.of(np.random.default_rng(0).integers(0, 256, (96, 96, 3), np.uint8))
+    missing = np.zeros(frame.shape, bool)
+    missing[8, 8:40] = missing[36:60, 36:60] = True
+    restore_frame(frame, Missing(missing), Solver(), stage)

@@ -1,0 +1,79 @@
+"""All that the page shows, as JSON. The page keeps nothing else but its view, so a reload loses nothing."""
+
+from dataclasses import asdict
+from typing import Any
+
+from rmln_cli.paint import saving
+from rmln_cli.paint.document import Document
+from rmln_cli.paint.editor import Editor
+from rmln_cli.paint.orders import ACTIONS, Order
+from rmln_cli.wording import percent
+
+
+def describe(editor: Editor) -> dict[str, Any]:
+    # The queue is read first: an order that has left it has then already had its effect on the rest.
+    queue, document, question = editor.worker.queue, editor.document, editor.question
+    return {
+        "queue": [_order(order) for order in queue],
+        "progress": editor.worker.progress,
+        "canCancel": editor.worker.can_cancel,
+        "warming": editor.is_warming,
+        "file": editor.file,
+        "files": len(editor.album.jobs),
+        "name": editor.album.jobs[editor.file].source.path.name,
+        "unsaved": editor.unsaved(),
+        "problem": editor.problem,
+        "document": document and _document(document, len(editor.album.jobs) > 1),
+        "question": question and {**_order(question.order), "path": str(question.path)},
+        "notices": [asdict(notice) for notice in editor.notices],
+    }
+
+
+def _order(order: Order) -> dict[str, Any]:
+    stroke = order.stroke
+    return {
+        "id": order.id,
+        "action": order.action,
+        "label": ACTIONS[order.action],
+        "file": order.file,
+        "page": order.page,
+        "stroke": stroke and {"tool": stroke.tool, "radius": stroke.radius, "points": stroke.points.tolist()},
+    }
+
+
+def _document(document: Document, many: bool) -> dict[str, Any] | None:
+    page, frames, review = document.page, document.picture.frames, document.open_review
+    if not frames:  # it has just been put away
+        return None
+    history, last, revision = (review or document).history, document.history.last, document.revision
+    return {
+        "serial": document.serial,
+        "page": page,
+        "pages": len(frames),
+        "width": frames[page].shape[1],
+        "height": frames[page].shape[0],
+        "kind": _kind(document, page),
+        "output": str(saving.target(document, "result", many)),
+        "saved": "result" in document.targets and not document.is_unsaved,
+        "canUndo": bool(history.done),
+        "canRedo": bool(history.undone),
+        "canRetry": bool(last and last.is_fill and not review),
+        "review": review
+        and {"sensitivity": review.sensitivity, "share": review.share and percent(review.share)},
+        "revision": revision,
+        "changes": [
+            {"revision": number, "layer": layer, "box": [columns.start, rows.start, columns.stop, rows.stop]}
+            for number, layer, (rows, columns) in document.changes.copy()
+        ],
+    }
+
+
+def _kind(document: Document, page: int) -> str:
+    """Such as "16-bit RGB"."""
+    frame = document.picture.frames[page]
+    depth = f"{frame.peak.bit_length()}-bit" if frame.peak else frame.pixels.dtype.name
+    model = "grey" if frame.model == "grey" else frame.model.upper()
+    if frame.model == "grey" and (bands := frame.pixels.shape[2] - (frame.alpha is not None)) > 1:
+        model = f"in {bands} bands"
+    alpha = "" if frame.alpha is None else " with alpha"
+    return f"{depth} {model}{alpha}{', stretched for display' * document.screen(page).is_stretched}"

@@ -1,0 +1,74 @@
+// Everything that a button or a key can do. The buttons, their tips and the list of shortcuts follow this table.
+
+import { abandon, cursor } from "./brush.js";
+import { resizeBrush, zoom, zoomBy } from "./camera.js";
+import { pending, send, server, stop } from "./server.js";
+import { $, change, held, settings } from "./store.js";
+
+const shown = () => server.state?.document;
+const isWaitingFor = (...actions) => pending().some(({ action }) => actions.includes(action));
+const isEditing = () => isWaitingFor("stroke", "retry", "fill_marks");
+
+const order = (action, can = shown) => ({ run: () => send(action), can });
+const tool = (name) => ({ run: () => change({ tool: name }), isOn: () => settings.tool === name });
+const toggle = (name) => ({ run: () => change({ [name]: !settings[name] }), isOn: () => settings[name] });
+const zoomer = (factor) => ({ run: () => zoomBy(factor(), cursor.at ?? undefined) });
+
+/** A step counts from where earlier presses lead, so that quick ones add up. */
+function stepper(action, field, step, place) {
+  const target = () => (pending().findLast((sent) => sent.action === action)?.[field] ?? place().at) + step;
+  return {
+    run: () => send(action, { [field]: target() }),
+    can: () => place() && !held.stroke && target() >= 0 && target() < place().count,
+  };
+}
+const fileStep = (step) =>
+  stepper("open", "file", step, () => server.state && { at: server.state.file, count: server.state.files });
+const pageStep = (step) =>
+  stepper("turn", "page", step, () => shown() && !shown().review && { at: shown().page, count: shown().pages });
+
+export const ACTIONS = {
+  brush: { keys: ["B"], text: "Brush", ...tool("brush") },
+  eraser: { keys: ["E"], text: "Eraser: bring the original back", ...tool("eraser") },
+  rectangle: { keys: ["R"], text: "Rectangle", ...tool("rectangle") },
+  smaller: { keys: ["["], text: "Smaller brush", run: () => resizeBrush(1 / 1.2) },
+  larger: { keys: ["]"], text: "Larger brush", run: () => resizeBrush(1.2) },
+  undo: { keys: ["Ctrl+Z"], text: "Undo", ...order("undo", () => shown()?.canUndo || isEditing() || isWaitingFor("redo")) },
+  redo: { keys: ["Ctrl+Shift+Z", "Ctrl+Y"], text: "Redo", ...order("redo", () => shown()?.canRedo || isWaitingFor("undo")) },
+  retry: { keys: ["T"], text: "Try another fill of the last stroke", ...order("retry", () => shown()?.canRetry) },
+  stop: {
+    keys: ["Escape"],
+    text: "Give up the stroke or the fill",
+    run: () => (held.stroke ? abandon() : stop()),
+    can: () => held.stroke || server.state?.canCancel,
+  },
+  findDust: {
+    keys: ["D"],
+    text: "Find dust, hairs and scratches",
+    ...order("find_dust", () => shown() && !shown().review && !isWaitingFor("find_dust")),
+  },
+  fillMarks: { keys: ["F"], text: "Fill the dust marks", ...order("fill_marks", () => shown()?.review) },
+  dropMarks: order("drop_marks"),
+
+  pan: { keys: ["H"], text: "Pan", ...tool("pan") },
+  zoomIn: { keys: ["+", "="], text: "Zoom in", ...zoomer(() => Math.SQRT2) },
+  zoomOut: { keys: ["-"], text: "Zoom out", ...zoomer(() => Math.SQRT1_2) },
+  fit: { keys: ["0"], text: "Fit to the window", run: () => change({ view: null }) },
+  actualSize: { keys: ["1"], text: "Zoom to 100%", ...zoomer(() => 1 / zoom()) },
+  compare: { keys: ["C"], text: "Compare with a divider", ...toggle("compare") },
+  mask: { keys: ["M"], text: "Show or hide the mask", ...toggle("showMask") },
+
+  save: { keys: ["Ctrl+S"], text: "Save", ...order("save") },
+  saveMask: { keys: ["Ctrl+Shift+S"], text: "Export the mask, for --mask", ...order("save_mask") },
+  nextFile: { keys: ["N", "PageDown"], text: "Next file", ...fileStep(1) },
+  previousFile: { keys: ["P", "PageUp"], text: "Previous file", ...fileStep(-1) },
+  nextPage: { keys: ["."], text: "Next page or frame", ...pageStep(1) },
+  previousPage: { keys: [","], text: "Previous page or frame", ...pageStep(-1) },
+  help: { keys: ["?"], text: "List the shortcuts", run: () => $("help").showModal(), can: () => true },
+};
+
+export const isPossible = ({ can = shown }) => Boolean(can());
+
+export function perform(action) {
+  if (isPossible(action)) action.run();
+}

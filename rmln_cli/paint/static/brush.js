@@ -1,0 +1,61 @@
+// The brush, whatever moves it: its cursor, and the stroke that is being drawn. Points are on the stage.
+
+import { brushSize, placement, toPicture } from "./camera.js";
+import { send, server } from "./server.js";
+import { $, held, refresh, settings } from "./store.js";
+
+const MOST_POINTS = 20000; // a request has a size limit
+
+export const cursor = { at: null, byKeys: false };
+let lastEnd = null;
+
+export const currentTool = () => (held.pan ? "pan" : settings.tool);
+const inPicture = (point) => toPicture(point).map((at) => Math.round(at * 100) / 100);
+
+export function moveCursor(at, byKeys = false) {
+  Object.assign(cursor, { at, byKeys });
+  drawCursor();
+}
+
+export function drawCursor() {
+  const [ring, tool] = [$("cursor"), held.stroke?.tool ?? currentTool()];
+  const isRound = tool === "brush" || tool === "eraser";
+  $("stage").dataset.tool = server.state?.document ? tool : "";
+  ring.hidden = !cursor.at || !server.state?.document || !(isRound || cursor.byKeys);
+  if (ring.hidden) return;
+  const side = `${isRound ? brushSize() * placement().scale : 12}px`;
+  Object.assign(ring.style, { left: `${cursor.at[0]}px`, top: `${cursor.at[1]}px`, width: side, height: side });
+}
+
+/** `joined` starts with a straight line from the end of the last stroke. */
+export function begin(at, tool, joined = false) {
+  const start = joined && tool !== "rectangle" && lastEnd?.subject === settings.subject ? [lastEnd.point] : [];
+  held.stroke = { tool, radius: brushSize() / 2, points: [...start, inPicture(at)] };
+  refresh();
+}
+
+export function extend(at) {
+  const { tool, points } = held.stroke;
+  const point = inPicture(at);
+  if (tool === "rectangle") points[1] = point;
+  else if (String(point) !== String(points.at(-1))) points.push(point);
+  if (points.length >= MOST_POINTS) {
+    finish();
+    begin(at, tool);
+  }
+  refresh();
+}
+
+export function finish() {
+  const { stroke } = held;
+  lastEnd = { subject: settings.subject, point: stroke.points.at(-1) };
+  const [divider] = toPicture([parseFloat($("divider").style.left), 0]);
+  if (stroke.points.some(([x]) => x < divider)) settings.compare = false; // it would hide the fill
+  send("stroke", { stroke, all_pages: settings.allPages });
+  abandon();
+}
+
+export function abandon() {
+  held.stroke = null;
+  refresh();
+}

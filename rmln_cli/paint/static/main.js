@@ -1,0 +1,33 @@
+import { drawCursor } from "./brush.js";
+import { listShortcuts } from "./help.js";
+import { addIcon } from "./icons.js";
+import { watchKeys } from "./keys.js";
+import { notify, showMessages } from "./messages.js";
+import { drawPanels, watchPanels } from "./panels.js";
+import { watchPointers } from "./pointers.js";
+import { drawScene, follow } from "./scene.js";
+import { listen, pending, server } from "./server.js";
+import { $, onRefresh, refresh } from "./store.js";
+
+for (const element of document.querySelectorAll("[data-icon]")) addIcon(element);
+listShortcuts();
+watchPanels();
+watchPointers();
+watchKeys();
+
+server.onState = (state) => {
+  follow(state);
+  showMessages(state);
+};
+server.onError = (text) => notify({ kind: "error", text });
+addEventListener("error", ({ message }) => server.onError(message));
+
+addEventListener("beforeunload", (event) => {
+  const hasWork = server.state?.unsaved.length || pending().some(({ stroke }) => stroke);
+  if (hasWork && !server.fault) event.preventDefault();
+});
+
+// The panels come first, since they may change the stage's size.
+[drawPanels, drawScene, drawCursor].forEach(onRefresh);
+new ResizeObserver(refresh).observe($("stage"));
+listen();
