@@ -16,6 +16,7 @@ lint: $(VENV)/has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 bench: $(VENV)/has-dev
 	$(BIN)/python benchmarks/peers.py "$(FOLDER)"

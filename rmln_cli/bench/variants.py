@@ -10,6 +10,7 @@ from typing import Any
 from rmln_cli.errors import InputError
 from rmln_cli.solvers.params import SPELLINGS
 from rmln_cli.solvers.registry import DEFAULT_METHOD, METHODS, configure
+from rmln_cli.wording import did_you_mean
 
 PAPER_METHODS = ("dn", "fn", "geman", "tnnr", "wnnm", "scp", "nmf", "lrmf", "rmln")
 # More than this is a mistyped step, not an experiment.
@@ -103,8 +104,10 @@ def _assign(option: str, items: Sequence[str], methods: Sequence[str]) -> dict[s
         candidates = [owner] if owner else methods
         takers = {method: name for method in candidates if (name := _parameter(method, spelling))}
         if not takers:
+            hint = did_you_mean(spelling, {name for method in candidates for name in _parameters(method)})
             raise InputError(
-                f"there is no parameter {spelling!r} in {', '.join(candidates)}; `rmln methods` lists them"
+                f"there is no parameter {spelling!r}{hint} in {', '.join(candidates)}; "
+                "`rmln methods NAME` lists them"
             )
         for method, name in takers.items():
             if name in assigned[method]:
@@ -113,6 +116,10 @@ def _assign(option: str, items: Sequence[str], methods: Sequence[str]) -> dict[s
     return assigned
 
 
+def _parameters(method: str) -> set[str]:
+    return {field.name for field in fields(METHODS[method].params)}
+
+
 def _parameter(method: str, spelling: str) -> str | None:
-    known = {field.name for field in fields(METHODS[method].params)}
+    known = _parameters(method)
     return next((name for name in (spelling, SPELLINGS.get(spelling)) if name in known), None)

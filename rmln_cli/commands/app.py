@@ -21,6 +21,7 @@ from rmln_cli.errors import ClusterError, InputError
 from rmln_cli.images.formats import by_suffix
 from rmln_cli.restore.sources import FileError
 from rmln_cli.version import __version__
+from rmln_cli.wording import did_you_mean
 
 FAILED, WRONG_USAGE = 1, 2
 
@@ -70,6 +71,8 @@ def _hint_at_inpaint(arguments: Sequence[str]) -> str | None:
     names = {command.__name__ for command in _COMMANDS} | {"help"}
     if not arguments or not names.isdisjoint(arguments):
         return None
+    if did_you_mean(arguments[0], names) and not os.path.lexists(arguments[0]):
+        return None  # a mistyped command, which typer has a hint for
     if any(os.path.lexists(word) or by_suffix(PurePath(word)) for word in arguments) or arguments[0] == "-":
         return f"a command is missing; did you mean: rmln inpaint {shlex.join(arguments)}"
     return None

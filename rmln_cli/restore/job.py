@@ -125,7 +125,7 @@ def _encode_and_score(
             encoded = encoding.result()
         if encoded.exact:
             return encoded, restored, scores
-    written = read_picture(encoded.data, math.inf)
+    written = read_picture(encoded.data, math.inf, format)
     return encoded, written, metrics.score(written, truth)
 
 

@@ -66,9 +66,10 @@ class Request:
         if not damage.is_stated and self.noise is None:
             if self.nodata is not None:
                 raise InputError("--nodata only names the value; add --detect nodata to fill it")
+            names_output = len(self.inputs) == 2 and not self.output and not os.path.lexists(self.inputs[1])
+            hint = f"an output needs -o {self.inputs[1]}" if names_output else "`rmln paint` has a brush"
             raise InputError(
-                "say what is missing, with --mr, --block, --mask or --detect (or denoise with --noise); "
-                "`rmln paint` lets you brush over it"
+                f"say what is missing, with --mr, --block, --mask or --detect (or give --noise); {hint}"
             )
         if damage.ratio == 1:
             raise InputError("--mr 1 masks every pixel, so nothing is left to restore from")

@@ -133,6 +133,16 @@ def test_any_name_is_used_and_printed_as_it_is(restore, put, rgb, files, stem):
     assert f"{stem}.png" in result.err
 
 
+@pytest.mark.parametrize(("sign", "escape"), [("\x1b", r"\x1b"), ("\x9b", r"\x9b"), ("\u202e", r"\u202e")])
+@pytest.mark.parametrize("command", ["inpaint --method rmln", "bench --method nnm", "mask -fo m.png --like"])
+def test_control_characters_in_a_name_are_escaped(cli, put, rgb, command, sign, escape):
+    put(f"a{sign}31m.png", rgb)
+    results = [cli(command, f"{stem}{sign}31m.png", "--mr", 0.5) for stem in ("a", "absent")]
+    said = "".join(result.out + result.err for result in results)
+    assert [result.code for result in results] == [0, 1]
+    assert sign not in said and f"{escape}31m.png" in said
+
+
 def test_compare_agrees_with_scikit_image(cli, put, rgb, hole):
     other = rgb.copy()
     other[hole] //= 2

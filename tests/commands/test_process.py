@@ -2,6 +2,7 @@
 
 import os
 import signal
+import stat
 import subprocess
 import sys
 from contextlib import suppress
@@ -22,14 +23,14 @@ def start(tmp_path, monkeypatch, put, rgb):
     put("a.png", rgb)
     started = []
 
-    def spawn(*arguments, first="pass", **streams):
+    def spawn(*arguments, first="pass", unbuffered=False, **streams):
         program = f"{first}\nfrom rmln_cli.__main__ import main; main()"
         streams = {
             "stdin": subprocess.DEVNULL,
             "stdout": subprocess.PIPE,
             "stderr": subprocess.PIPE,
         } | streams
-        environment = os.environ | {"TERM": "xterm"}
+        environment = os.environ | {"TERM": "xterm", "PYTHONUNBUFFERED": "1" * unbuffered}
         started.append(
             subprocess.Popen([sys.executable, "-c", program, *arguments], env=environment, **streams)
         )
@@ -79,6 +80,49 @@ def test_a_write_that_runs_out_of_room_leaves_nothing(start, files):
     )
     assert process.communicate()[1] == b"error: a.png: cannot write a_restored.png: File too large\n"
     assert (process.returncode, files()) == (1, {"a.png"})
+
+
+@pytest.mark.parametrize("unbuffered", [False, True])
+def test_a_short_write_to_standard_output_is_an_error(start, unbuffered):
+    limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (999, 999))"
+    with Path("out.png").open("wb") as file:
+        process = start(*INPAINT, "-q", "-o", "-", first=limit, stdout=file, unbuffered=unbuffered)
+    (line,) = process.communicate()[1].splitlines()
+    assert process.returncode == 1 and b"write to standard output failed" in line
+
+
+@pytest.mark.parametrize("unbuffered", [False, True])
+def test_a_reader_that_leaves_early_is_an_error(start, put, cat, unbuffered):
+    put("a.png", cat)
+    process = start(*INPAINT, "--set", "K=1", "-q", "-o", "-", unbuffered=unbuffered)
+    process.stdout.read(100)
+    process.stdout.close()
+    assert (process.stderr.read(), process.wait()) == (b"", 1)
+
+
+@pytest.mark.parametrize(("output", "code"), [("-o -", 1), ("--json", 1), ("-o b.png", 0)])
+def test_a_closed_standard_output_matters_only_if_the_result_goes_there(start, files, output, code):
+    process = start(*INPAINT, *output.split(), stdout=None, preexec_fn=lambda: os.close(1))
+    said = process.communicate()[1]
+    assert process.returncode == code and b"Traceback" not in said
+    assert (b"standard output is closed" in said, "b.png" in files()) == (code == 1, code == 0)
+
+
+def test_a_fifo_is_written_into(start):
+    os.mkfifo("pipe")
+    process = start(*INPAINT, "-o", "pipe")
+    data = Path("pipe").read_bytes()
+    assert process.wait() == 0 and Path("pipe").is_fifo()
+    assert data == start(*INPAINT, "-o", "-").communicate()[0]
+
+
+def test_a_device_is_written_into(start):
+    try:
+        os.mknod("sink", stat.S_IFCHR | 0o600, Path(os.devnull).stat().st_rdev)
+        Path("sink").write_bytes(b"")
+    except PermissionError:
+        pytest.skip("this user or folder cannot have a device of its own")
+    assert start(*INPAINT, "-o", "sink").wait() == 0 and Path("sink").is_char_device()
 
 
 def test_a_closed_pipe_is_no_traceback(start):
