@@ -1,0 +1,140 @@
+"""An editor served from this process, a client for its requests, and a browser for its page."""
+
+import base64
+import io
+import os
+import threading
+from contextlib import ExitStack
+
+import httpx
+import numpy as np
+import paint_driver
+import pytest
+from PIL import Image
+
+from rmln_cli.paint import filling, server
+from rmln_cli.paint.album import Album, plan_jobs
+from rmln_cli.paint.editor import Editor
+from rmln_cli.parallel import open_pool
+from rmln_cli.restore.stage import Stage
+
+
+class Client:
+    def __init__(self, editor, address, http):
+        self.editor, self.address, self.http = editor, address, http
+
+    @property
+    def state(self):
+        return self.http.get("/api/state").json()
+
+    def said(self, kind):
+        return "\n".join(notice["text"] for notice in self.state["notices"] if notice["kind"] == kind)
+
+    def send(self, action, **fields):
+        self.http.post("/api/order", json={"action": action, "file": 0, **fields}).raise_for_status()
+
+    def do(self, action, **fields):
+        self.send(action, **fields)
+        self.editor.worker.wait()
+
+    def box(self, left, top, right, bottom, **fields):
+        self.do("stroke", stroke={"tool": "rectangle", "points": [[left, top], [right, bottom]]}, **fields)
+
+    def shown(self, layer="result", level=0):
+        """The whole layer, as RGBA."""
+        document = self.state["document"]
+        width, height = (-(-document[side] // 2**level) for side in ("width", "height"))
+        view = {"layer": layer, "level": level, "x": 0, "y": 0, "width": width, "height": height}
+        answer = self.http.get("/api/view", params={key: document[key] for key in ("serial", "page")} | view)
+        return np.frombuffer(answer.raise_for_status().content, np.uint8).reshape(height, width, 4)
+
+
+@pytest.fixture
+def serve(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with ExitStack() as stack:
+
+        def start(*inputs, output=None, mask=None):
+            album = Album(plan_jobs(inputs, output, mask, 500, print), 500)
+            editor = Editor(album, Stage(stack.enter_context(open_pool(1)), print, print))
+            editor.start()
+            listener = stack.enter_context(server.listen(0))
+            address = stack.enter_context(server.serve(editor, listener)).address
+            base, token = address.split("/?token=")
+            http = httpx.Client(base_url=base, headers={"X-Token": token}, trust_env=False)
+            editor.worker.wait()
+            return Client(editor, address, stack.enter_context(http))
+
+        yield start
+
+
+@pytest.fixture
+def photo(cat):
+    """160x120."""
+    return cat[60:180, 120:280].copy()
+
+
+@pytest.fixture
+def spotted(photo):
+    """With a green spot around (80, 60)."""
+    spotted = photo.copy()
+    spotted[59:61, 79:81] = 0, 255, 0
+    return spotted
+
+
+@pytest.fixture
+def gate(monkeypatch):
+    """Fills wait until this event is set."""
+    opened, restore_frame = threading.Event(), filling.restore_frame
+
+    def held_back(*arguments):
+        opened.wait()
+        return restore_frame(*arguments)
+
+    monkeypatch.setattr(filling, "restore_frame", held_back)
+    yield opened
+    opened.set()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (path := paint_driver.find_chromium()):
+        (pytest.fail if os.getenv("RMLN_REQUIRE_BROWSER") else pytest.skip)(paint_driver.NO_BROWSER)
+    with paint_driver.chromium(path) as launched:
+        yield launched
+
+
+class Viewer(paint_driver.Painter):
+    def canvas(self):
+        """The pixels on the screen."""
+        encoded = self.picture.evaluate("canvas => canvas.toDataURL()").partition(",")[2]
+        return np.array(Image.open(io.BytesIO(base64.b64decode(encoded))).convert("RGB"))
+
+    def unzoomed(self):
+        """One pixel of the screen for each of the picture."""
+        self.press("1")
+        pixels = self.canvas()
+        self.press("0")
+        return pixels
+
+
+@pytest.fixture
+def visit(browser):
+    """Open an address. A script's error, a breach of the policy or a request elsewhere fails the test."""
+    faults, contexts = [], []
+
+    def open_page(address, width=160, **options):
+        contexts.append(browser.new_context(**{"viewport": {"width": 960, "height": 640}, **options}))
+        page, own = contexts[-1].new_page(), address.partition("?")[0]
+        page.on("pageerror", faults.append)
+        page.on("console", lambda line: "Content Security" in line.text and faults.append(line.text))
+        page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
+        page.goto(address)
+        viewer = Viewer(page, width)
+        viewer.settle()
+        return viewer
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert not faults
