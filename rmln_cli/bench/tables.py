@@ -1,6 +1,7 @@
 """The summary as a table for the terminal, Markdown, LaTeX and HTML. Names in it are always plain text."""
 
 import re
+import unicodedata
 from html import escape
 
 from rich import box
@@ -18,7 +19,17 @@ _LATEX = str.maketrans(
         "<": r"\textless{}",
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
+        '"': r'\texttt{"}',
     }
+)
+# All the letters and accents that LaTeX's default fonts have.
+_LATEX_LETTERS = dict(zip("ßæÆœŒøØłŁı", ["ss", "ae", "AE", "oe", "OE", "o", "O", "l", "L", "i"], strict=True))
+_LATEX_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327",
+        "`'^~=u.\"rHvdc",
+        strict=True,
+    )
 )
 
 
@@ -95,7 +106,16 @@ def html(summary: Summary) -> str:
 
 def _latex_text(text: str) -> str:
     """The empty group keeps two hyphens or quotes, or !` and ?`, from joining into another sign."""
-    return re.sub(r"-(?=-)|'(?=')|[`!?](?=`)", r"\g<0>{}", text.translate(_LATEX))
+    text = re.sub(r"-(?=-)|'(?=')|[`!?](?=`)", r"\g<0>{}", text.translate(_LATEX))
+    return re.sub(r"[^ -~]", lambda match: _latex_letter(match[0]), unicodedata.normalize("NFC", text))
+
+
+def _latex_letter(letter: str) -> str:
+    """pdfLaTeX stops at a letter that its fonts lack, so such a one is given by its number."""
+    base, *accents = unicodedata.normalize("NFD", letter)
+    if base.isascii() and base.isalpha() and len(accents) == 1 and accents[0] in _LATEX_ACCENTS:
+        return f"\\{_LATEX_ACCENTS[accents[0]]}{{{base}}}"
+    return f"\\{_LATEX_LETTERS[letter]}{{}}" if letter in _LATEX_LETTERS else f"[U+{ord(letter):04X}]"
 
 
 def _marked(cells: list[Cell], before: str, after: str) -> list[str]:

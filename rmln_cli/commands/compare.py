@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from rmln_cli.commands import console, options
+from rmln_cli.commands.table import Table, figure
 from rmln_cli.images.formats import DEFAULT_MAX_MEGAPIXELS
 from rmln_cli.restore.sources import FileError, Source, blame, check_one_stdin
 from rmln_cli.wording import percent
@@ -58,10 +59,10 @@ def compare(
     if as_json:
         console.print_json({"input": result, "reference": truth} | figures)
         return
-    cells = {"PSNR dB": console.figure(figures["psnr"], 2), "SSIM": console.figure(figures["ssim"], 4)}
+    cells = {"PSNR dB": figure(figures["psnr"], 2), "SSIM": figure(figures["ssim"], 4)}
     if mask:
         cells["Masked"] = percent(figures["missing_ratio"])
-        cells["PSNR in mask"] = console.figure(figures["hole_psnr"], 2)
-    table = console.table(["Result", "Truth"], list(cells))
-    table.add_row(console.printable(result), console.printable(truth), *cells.values())
-    console.print_table(table)
+        cells["PSNR in mask"] = figure(figures["hole_psnr"], 2)
+    table = Table(["Result", "Truth"], list(cells))
+    table.add_row(result, truth, *cells.values())
+    table.print()

@@ -1,14 +1,14 @@
 """Everything that reaches the terminal. Results go to stdout; messages and progress go to stderr.
 
-Text is never read as rich markup, so any file name prints as it is. rich is imported only for a terminal
-or a table: a script's run need not wait for it.
+Text is never read as rich markup, so any file name prints as it is. rich is imported only where it is
+needed: a script's run need not wait for it.
 """
 
 import json
 import logging
 import math
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 from typing import TYPE_CHECKING, TextIO
@@ -40,8 +40,12 @@ def _is_terminal(stream: TextIO | None) -> bool:
     return stream is not None and stream.isatty()
 
 
+def is_terminal(aside: bool) -> bool:
+    return _is_terminal(_stream(aside))
+
+
 @cache
-def _screen(aside: bool) -> "Console":
+def screen(aside: bool) -> "Console":
     from rich.console import Console
 
     return Console(markup=False, highlight=False, emoji=False, stderr=aside)
@@ -51,7 +55,7 @@ def _print(aside: bool, styled: str, style: str, plain: str) -> None:
     if _is_terminal(stream := _stream(aside)):
         from rich.text import Text
 
-        _screen(aside).print(Text.assemble((printable(styled), style), printable(plain)), soft_wrap=True)
+        screen(aside).print(Text.assemble((printable(styled), style), printable(plain)), soft_wrap=True)
     elif stream is not None:
         stream.write(printable(styled + plain) + "\n")
         stream.flush()
@@ -99,38 +103,14 @@ def print_json(record: Mapping[str, object]) -> None:
     print(json.dumps(strict, allow_nan=False), flush=True)
 
 
-def table(texts: Sequence[str], figures: Sequence[str] = ()) -> "Table":
-    """An empty table with these headings: first the columns of text, then those of figures."""
-    from rich import box
-    from rich.table import Table
-
-    made = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for heading in texts:
-        made.add_column(heading, overflow="fold")
-    for heading in figures:
-        made.add_column(heading, justify="right", no_wrap=True)
-    return made
-
-
-def would_wrap(table: "Table", aside: bool = False) -> bool:
-    if not _is_terminal(_stream(aside)):
-        return False
-    screen = _screen(aside)
-    return screen.measure(table, options=screen.options.update_width(_UNLIMITED_WIDTH)).maximum > screen.width
-
-
-def print_table(table: "Table", aside: bool = False) -> None:
-    """Off a terminal no cell is wrapped, so that a script can search the output."""
-    if _is_terminal(stream := _stream(aside)):
-        _screen(aside).print(table)
-    elif stream is not None:
+def draw(table: "Table", aside: bool = False) -> None:
+    """Print a table of rich's. Off a terminal no cell is wrapped, so that a script can search the output."""
+    if is_terminal(aside):
+        screen(aside).print(table)
+    elif (stream := _stream(aside)) is not None:
         from rich.console import Console
 
         Console(file=stream, width=_UNLIMITED_WIDTH, markup=False, highlight=False, emoji=False).print(table)
-
-
-def figure(value: float, digits: int) -> str:
-    return "-" if math.isnan(value) else f"{value:.{digits}f}"
 
 
 class Bar:
@@ -157,7 +137,7 @@ class Bar:
 @contextmanager
 def progress_bar(pieces: int = 1, quiet: bool = False) -> Iterator[Bar]:
     """A bar on stderr that shows only on a terminal and leaves nothing behind."""
-    if quiet or not (_is_terminal(sys.stderr) and _screen(True).is_terminal):
+    if quiet or not (_is_terminal(sys.stderr) and screen(True).is_terminal):
         yield Bar()
         return
     from rich import progress
@@ -171,7 +151,7 @@ def progress_bar(pieces: int = 1, quiet: bool = False) -> Iterator[Bar]:
         progress.TaskProgressColumn(),
         progress.TimeElapsedColumn(),
         progress.TimeRemainingColumn(),
-        console=_screen(True),
+        console=screen(True),
         transient=True,
         redirect_stdout=_is_terminal(sys.stdout),
     ) as shown:

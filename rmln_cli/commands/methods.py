@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from rmln_cli.commands import console, options
+from rmln_cli.commands.table import Table
 
 
 def methods(
@@ -33,8 +34,8 @@ def methods(
         return
     method = configure(name)[0]
     console.result(f"{method.name}: {method.summary}", style="bold")
-    table = console.table(["Parameter", "Default", "Allowed", "Meaning"])
+    table = Table(["Parameter", "Default", "Allowed", "Meaning"])
     for row in describe(method.params):
         table.add_row(row.name, row.default, row.allowed, row.meaning)
     if table.rows:
-        console.print_table(table)
+        table.print()

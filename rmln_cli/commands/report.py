@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable, Sequence
 from statistics import fmean
-from typing import TYPE_CHECKING
 
 from rmln_cli.commands import console
+from rmln_cli.commands.table import Table, figure
 from rmln_cli.parallel.pool import Pool
 from rmln_cli.restore.job import Failure, Restored
 from rmln_cli.restore.outputs import STDOUT
@@ -15,15 +15,12 @@ from rmln_cli.restore.run import run_jobs
 from rmln_cli.restore.stage import Stage
 from rmln_cli.wording import percent
 
-if TYPE_CHECKING:
-    from rich.table import Table
-
 # The heading of each column, the field that it shows, and how.
 _Column = tuple[str, str, Callable[[float], str]]
 _MISSING: _Column = ("Missing", "missing_ratio", percent)
 _SCORES: list[_Column] = [
-    ("PSNR dB", "psnr", lambda value: console.figure(value, 2)),
-    ("SSIM", "ssim", lambda value: console.figure(value, 4)),
+    ("PSNR dB", "psnr", lambda value: figure(value, 2)),
+    ("SSIM", "ssim", lambda value: figure(value, 4)),
 ]
 _SECONDS: _Column = ("Seconds", "seconds", "{:.1f}".format)
 
@@ -59,10 +56,10 @@ def _mean(values: Sequence[float]) -> float:
     return fmean(finite) if finite else values[0]
 
 
-def _table(done: Sequence[Restored], names: Sequence[str], columns: Sequence[_Column]) -> "Table":
-    table = console.table([name.title() for name in names], [heading for heading, _, _ in columns])
+def _table(done: Sequence[Restored], names: Sequence[str], columns: Sequence[_Column]) -> Table:
+    table = Table([name.title() for name in names], [heading for heading, _, _ in columns])
     for row in done:
-        paths = (console.printable(getattr(row, name)) for name in names)
+        paths = (getattr(row, name) for name in names)
         table.add_row(*paths, *(show(getattr(row, field)) for _, field, show in columns))
     if len(done) > 1:
         means = (show(_mean([getattr(row, field) for row in done])) for _, field, show in columns)
@@ -74,9 +71,9 @@ def _print_table(done: Sequence[Restored], request: Request, aside: bool) -> Non
     """Scores against an input that was damaged already would read as a failure, so they are left out."""
     columns = [_MISSING, *(_SCORES if request.has_truth else []), _SECONDS]
     table = _table(done, ["input", "output"], columns)
-    if console.would_wrap(table, aside):
+    if table.would_wrap(aside):
         table = _table(done, ["output"], columns)
-    console.print_table(table, aside)
+    table.print(aside)
     if request.has_truth:
         methods = ", ".join(dict.fromkeys(row.method for row in done))
         truth = "reference" if request.reference else "input"

@@ -1,9 +1,12 @@
 import re
+import shutil
+import subprocess
 from collections.abc import Callable
 from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
+import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -48,6 +51,23 @@ def test_a_method_that_always_failed_leaves_the_others_whole(make_plan: MakePlan
 def test_latex_spells_out_its_special_characters(make_plan: MakePlan) -> None:
     text = tables.latex(with_mask_named(make_plan(), r"a_b&5%#$--\x{~^}"))
     assert r"{mask a\_b\&5\%\#\$-{}-\textbackslash{}x\{\textasciitilde{}\textasciicircum{}\}}" in text
+
+
+def test_latex_keeps_to_the_letters_of_its_default_fonts(make_plan: MakePlan) -> None:
+    assert r"{mask caf\'{e} \"{o}\ss{} [U+5199]}" in tables.latex(
+        with_mask_named(make_plan(), "café o\u0308ß 写")
+    )
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_latex_compiles_with_any_name(make_plan: MakePlan, tmp_path) -> None:
+    name = "".join(map(chr, range(0x20, 0x250))) + "Ж写😀ệ\u0301"
+    table = tables.latex(with_mask_named(make_plan(), name))
+    (tmp_path / "a.tex").write_text(rf"\documentclass{{article}}\begin{{document}}{table}\end{{document}}")
+    ended = subprocess.run(
+        ["pdflatex", "-halt-on-error", "a.tex"], cwd=tmp_path, capture_output=True, input=b""
+    )
+    assert ended.returncode == 0, ended.stdout
 
 
 @settings(

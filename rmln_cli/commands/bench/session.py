@@ -125,7 +125,7 @@ def present(
         exact = next(trial for trial in finished if math.isinf(store.figures[trial.key].psnr))
         console.warn(f"{exact.source.name} was restored exactly, which makes a mean PSNR infinite")
     if not quiet:
-        console.print_table(tables.for_terminal(summary), aside=outputs.STDOUT in exports.paths)
+        console.draw(tables.for_terminal(summary), aside=outputs.STDOUT in exports.paths)
     if exports.markdown:
         outputs.deliver(exports.markdown, tables.markdown(summary).encode())
     if exports.latex:
