@@ -1,24 +1,14 @@
-"""Change a picture as little as another format demands, and name each loss."""
+"""Other depths and colour models of a frame."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from rmln_cli.images.formats import Format
-from rmln_cli.images.orientation import upright
-from rmln_cli.images.palette import without_palette
-from rmln_cli.images.picture import MODEL_CHANNELS, Frame, Metadata, Picture
-from rmln_cli.images.validity import find_nodata, value_range
+from rmln_cli.images.picture import MODEL_CHANNELS, Frame
+from rmln_cli.images.validity import value_range
 
 _STRIP_VALUES = 1 << 20
-_METADATA_NAMES = {
-    "icc": "the ICC profile",
-    "exif": "EXIF",
-    "xmp": "XMP",
-    "dpi": "DPI",
-    "comment": "the comment",
-}
 
 
 def _in_strips(
@@ -79,7 +69,7 @@ def straighten(frame: Frame) -> Frame:
     return replace(frame, pixels=_in_strips(frame, frame.pixels.dtype, divide), premultiplied=False)
 
 
-def _with_colour(frame: Frame, colour: np.ndarray) -> Frame:
+def with_colour(frame: Frame, colour: np.ndarray) -> Frame:
     if frame.alpha is None:
         return replace(frame, pixels=colour)
     return replace(frame, pixels=np.dstack([colour, frame.pixels[..., frame.alpha]]), alpha=colour.shape[2])
@@ -91,7 +81,7 @@ def drop_bands(frame: Frame) -> Frame:
     if bands == MODEL_CHANNELS[frame.model]:
         return frame
     model = "rgb" if frame.model == "grey" and bands >= 3 else frame.model
-    return replace(_with_colour(frame, frame.colour[..., : MODEL_CHANNELS[model]]), model=model)
+    return replace(with_colour(frame, frame.colour[..., : MODEL_CHANNELS[model]]), model=model)
 
 
 def to_rgb(frame: Frame) -> Frame:
@@ -106,7 +96,7 @@ def to_rgb(frame: Frame) -> Frame:
         colour = _in_strips(
             frame, frame.pixels.dtype, lambda inks: (full - inks[..., :3]) * (full - inks[..., 3:4]) / full
         )
-    return replace(_with_colour(frame, colour), model="rgb", meta=replace(frame.meta, icc=None))
+    return replace(with_colour(frame, colour), model="rgb", meta=replace(frame.meta, icc=None))
 
 
 def flatten(frame: Frame) -> Frame:
@@ -120,69 +110,3 @@ def flatten(frame: Frame) -> Frame:
         return strip[..., frame.colour_channels] * cover + paper * (1 - cover)
 
     return replace(frame, pixels=_in_strips(frame, frame.pixels.dtype, blend), alpha=None)
-
-
-def _fit_depth(frame: Frame, format: Format, shown: tuple[float, float], lost: list[str]) -> Frame:
-    deep = "16-bit" in format.holds
-    bilevel = frame.peak == 1 and frame.pixels.shape[2] == 1 and "1-bit" in format.holds
-    if bilevel or frame.peak == 255 or (frame.peak == 65535 and deep):
-        return frame
-    if frame.peak is None and "raster" in format.holds:
-        return frame
-    if frame.peak is not None and "any-peak" in format.holds:
-        return frame
-    peak = 65535 if deep and (frame.peak is None or frame.peak > 255) else 255
-    if frame.peak is None:
-        lost.append(f"{frame.pixels.dtype.name} values ({shown[0]:g}..{shown[1]:g} became 0..{peak})")
-        if find_nodata(frame) is not None:
-            lost.append("NaN and nodata pixels")
-        return rescale(frame, peak, shown)
-    lost.append(f"{frame.peak.bit_length()}-bit values (0..{frame.peak} became 0..{peak})")
-    return rescale(frame, peak)
-
-
-def _fit_pixels(frame: Frame, format: Format, shown: tuple[float, float], lost: list[str]) -> Frame:
-    frame = without_palette(frame)
-    if "raster" not in format.holds:
-        if frame.premultiplied:
-            lost.append("premultiplied alpha (now straight)")
-        fewer = drop_bands(straighten(frame))
-        if fewer.pixels.shape[2] < frame.pixels.shape[2]:
-            lost.append(f"{frame.pixels.shape[2]} bands (kept {fewer.pixels.shape[2]})")
-        frame = fewer
-    frame = _fit_depth(frame, format, shown, lost)
-    if frame.model != "rgb" and frame.model not in format.holds:
-        lost.append("CMYK (converted to RGB)" if frame.model == "cmyk" else "grey (stored as RGB)")
-        if frame.meta.icc:
-            lost.append(_METADATA_NAMES["icc"])
-        frame = to_rgb(frame)
-    if frame.alpha is not None and "alpha" not in format.holds:
-        lost.append("alpha transparency (laid on white)")
-        frame = flatten(frame)
-    return frame
-
-
-def _fit_metadata(meta: Metadata, format: Format, lost: list[str]) -> Metadata:
-    dropped = [field for field in _METADATA_NAMES if getattr(meta, field) and field not in format.holds]
-    lost.extend([*(_METADATA_NAMES[field] for field in dropped), *meta.native_names])
-    return replace(upright(meta), native=None, native_names=(), **dict.fromkeys(dropped))  # type: ignore[arg-type]
-
-
-def fit(picture: Picture, format: Format) -> tuple[Picture, list[str]]:
-    """The picture as `format` can hold it, upright, and what was lost on the way."""
-    lost: list[str] = []
-    ranges = np.array([display_range(frame) for frame in picture.frames])
-    shown = (ranges[:, 0].min(), ranges[:, 1].max())  # one scale for all pages
-    frames = [_fit_pixels(frame, format, shown, lost) for frame in picture.frames]
-    frames = [replace(frame, meta=_fit_metadata(frame.meta, format, lost)) for frame in frames]
-    lost += picture.native_names
-    if len(frames) > 1:
-        alike = len({(frame.pixels.shape, frame.peak) for frame in frames}) == 1
-        if "pages" in format.holds:
-            if any(frame.duration for frame in frames):
-                lost.append("the timing of the frames")
-        elif not (alike and "animation" in format.holds):
-            kind = "frames" if alike else "frames of different sizes or depths"
-            lost.append(f"{len(frames)} {kind} (kept the first)")
-            frames = frames[:1]
-    return replace(picture, frames=tuple(frames)), list(dict.fromkeys(lost))

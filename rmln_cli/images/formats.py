@@ -20,6 +20,9 @@ class Format:
     signature: bytes  # a regular expression for the start of a file
     holds: frozenset[str]
     longest_side: int = 2**31 - 1
+    is_default_output: bool = (
+        True  # else its pictures become PNG, or TIFF if the codec's `needs_tiff` says so
+    )
     dialects: bool = False  # its suffixes ask for different files, as .csv and .tsv do
     suffix: str = ""  # the dialect that an output's name asks for
 
@@ -44,25 +47,27 @@ def _holds(words: str) -> frozenset[str]:
 
 PNG = Format(
     "png", "PNG", (".png", ".apng"), rb"\x89PNG\r\n\x1a\n",
-    _holds("grey alpha 1-bit 16-bit animation icc exif xmp dpi comment"),
+    _holds("grey alpha 1-bit 16-bit animation icc colours exif xmp dpi comment sidecars"),
 )  # fmt: skip
 TIFF = Format(
     "tiff", "TIFF", (".tif", ".tiff", ".btf"), rb"II[*+]\0|MM\0[*+]",
-    _holds("grey cmyk alpha 1-bit 16-bit raster pages icc exif xmp dpi comment"),
+    _holds("grey cmyk alpha 1-bit 16-bit raster pages icc exif xmp dpi comment sidecars"),
 )  # fmt: skip
 JPEG = Format(
     "jpeg", "JPEG", (".jpg", ".jpeg", ".jpe", ".jfif"), rb"\xff\xd8\xff",
-    _holds("grey cmyk icc exif xmp dpi comment"), 65500,
+    _holds("grey cmyk icc exif xmp dpi comment sidecars"), 65500, is_default_output=False,
 )  # fmt: skip
-WEBP = Format("webp", "WebP", (".webp",), rb"RIFF....WEBP", _holds("alpha animation icc exif xmp"), 16383)
+WEBP = Format(
+    "webp", "WebP", (".webp",), rb"RIFF....WEBP", _holds("alpha animation icc exif xmp sidecars"), 16383
+)
 BMP = Format(
     "bmp", "BMP", (".bmp",), rb"BM.{12}[\x0c\x28\x34\x38\x40\x6c\x7c]\0\0\0",
-    _holds("grey alpha 1-bit icc dpi"),
+    _holds("grey alpha 1-bit icc dpi sidecars"),
 )  # fmt: skip
-GIF = Format("gif", "GIF", (".gif",), rb"GIF8[79]a", _holds("alpha animation comment"), 65535)
+GIF = Format("gif", "GIF", (".gif",), rb"GIF8[79]a", _holds("alpha animation comment sidecars"), 65535)
 PNM = Format(
     "pnm", "PNM", (".pnm", ".ppm", ".pgm", ".pbm"), rb"(\xef\xbb\xbf)?P[1-6](\s*#|\s+\d+(\s*#|\s+\d))",
-    _holds("grey 1-bit 16-bit any-peak pages comment"),
+    _holds("grey 1-bit 16-bit any-peak pages comment sidecars"),
 )  # fmt: skip
 FITS = Format(
     "fits",
@@ -72,7 +77,7 @@ FITS = Format(
     _holds("grey 16-bit raster pages"),
     dialects=True,
 )
-NPY = Format("npy", "NPY", (".npy",), rb"\x93NUMPY", _holds("grey 16-bit raster"))
+NPY = Format("npy", "NPY", (".npy",), rb"\x93NUMPY", _holds("grey cmyk alpha 16-bit raster pages"))
 CSV = Format(
     "csv", "CSV", (".csv", ".tsv"), rb"(?!)", _holds("grey 16-bit raster"), dialects=True
 )  # known by its name alone

@@ -4,10 +4,12 @@ A codec enters every part that it meets as kept, rebuilt or dropped. Bytes that 
 count as dropped too, so a codec that overlooks something causes a warning and not a silent loss.
 """
 
+import math
 from io import SEEK_END
 from typing import BinaryIO
 
 from rmln_cli.errors import InputError
+from rmln_cli.images.metadata import embedded
 
 MOST_FRAMES = 100_000
 MOST_BANDS = 10_000
@@ -15,12 +17,13 @@ _BANDS_A_PIXEL = 4
 _PADDING = b"\0\xff \t\r\n\x1a"
 _ALIGNMENT = 8  # writers leave anything in the few bytes that bring the next part to a round offset
 _READ_AT_ONCE = 1 << 20
+_SEARCHED = 64 << 20
 
 Span = tuple[int, int]  # from, up to
 
 
 class Ledger:
-    def __init__(self, stream: BinaryIO, max_megapixels: float) -> None:
+    def __init__(self, stream: BinaryIO, max_megapixels: float = math.inf) -> None:
         self.size = stream.seek(0, SEEK_END)
         stream.seek(0)
         self._stream = stream
@@ -52,10 +55,6 @@ class Ledger:
                 f"{self._max_megapixels:g}; raise it with --max-megapixels"
             )
 
-    def check_size(self, width: int, height: int, total: int) -> None:
-        self._frames, self._pixels = 0, 0.0
-        self.admit(width, height, -(-total // max(width * height, 1)))
-
     def rebuilt(self, *spans: Span) -> None:
         """Pixels, structure, and fields of `Metadata`: every writer makes them anew, or names their loss."""
         if any(end > self.size for _, end in spans):
@@ -77,7 +76,7 @@ class Ledger:
         gaps, reached = [], 0
         for start, end in [*sorted(self._spans), (self.size, self.size)]:
             start = min(start, self.size)
-            is_alignment = start < self.size and start - reached < _ALIGNMENT
+            is_alignment = start < self.size and start - reached <= _ALIGNMENT
             if start > reached and not is_alignment and not self._is_padding(reached, start):
                 gaps.append((reached, start))
             reached = max(reached, end)
@@ -90,11 +89,17 @@ class Ledger:
 
     def close(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
         """(what only the same format keeps, what is dropped), in words."""
-        if gaps := self.unentered():
-            count = sum(end - start for start, end in gaps)
-            is_tail = len(gaps) == 1 and gaps[0][1] == self.size
-            where = "after the end of the picture" if is_tail else "that belong to no part of the picture"
-            self.dropped(f"{count} byte{'s' * (count > 1)} {where}", *gaps)
+        unknown = []
+        for start, end in self.unentered():
+            self._stream.seek(start)
+            names = embedded.describe(self._stream.read(min(end - start, _SEARCHED)))
+            self._dropped |= dict.fromkeys(names)
+            if not names:
+                unknown.append((start, end))
+        if count := sum(end - start for start, end in unknown):
+            is_tail = len(unknown) == 1 and unknown[0][1] == self.size
+            where = "after the end of the picture" if is_tail else "outside any part of the picture"
+            self.dropped(f"{count} byte{'s' * (count > 1)} {where}")
         return tuple(self._kept), tuple(self._dropped)
 
 

@@ -1,14 +1,11 @@
 """The eight EXIF orientations: between pixels as stored and as displayed."""
 
-import re
-import struct
 from dataclasses import replace
 
 import numpy as np
 
+from rmln_cli.images.metadata import exif, xmp
 from rmln_cli.images.picture import Frame, Metadata
-
-ORIENTATION_TAG = 274
 
 # orientation -> (transpose, then the step along rows, the step along columns)
 _TO_DISPLAY = {
@@ -35,6 +32,7 @@ def _turn(frame: Frame, orientation: int) -> Frame:
         frame,
         pixels=turned(frame.pixels),
         palette=frame.palette and replace(frame.palette, indices=turned(frame.palette.indices)),
+        masked=None if frame.masked is None else turned(frame.masked),
         filled=None if frame.filled is None else turned(frame.filled),
     )
 
@@ -47,44 +45,27 @@ def to_stored(frame: Frame) -> Frame:
     return _turn(frame, _INVERSE.get(frame.meta.orientation, frame.meta.orientation))
 
 
-def _find_orientation(exif: bytes) -> tuple[str, int, int] | None:
-    """(struct format of the value, its offset, the offset of the link to the thumbnail)."""
-    order = "<" if exif.startswith(b"II") else ">"
-    try:
-        (directory,) = struct.unpack_from(order + "I", exif, 4)
-        (count,) = struct.unpack_from(order + "H", exif, directory)
-        end = directory + 2 + 12 * count
-        for entry in range(directory + 2, end, 12):
-            tag, kind, _ = struct.unpack_from(order + "HH8s", exif, entry)
-            if tag == ORIENTATION_TAG:
-                return order + ("I" if kind == 4 else "H"), entry + 8, end
-    except struct.error:
-        return None
-    return None
-
-
-def exif_orientation(exif: bytes | None) -> int:
-    if exif and (found := _find_orientation(exif)):
-        return int(struct.unpack_from(found[0], exif, found[1])[0])
-    return 1
-
-
-def upright(meta: Metadata) -> Metadata:
-    """The metadata for pixels that are stored as displayed.
-
-    The EXIF block is patched in place, because rebuilding it breaks the offsets in maker notes.
-    """
+def upright(frame: Frame) -> Metadata:
+    """The frame's metadata, for pixels that are stored as displayed."""
+    meta = frame.meta
     if meta.orientation not in _TO_DISPLAY:
         return meta
-    exif, xmp, dpi = meta.exif, meta.xmp, meta.dpi
-    if exif and (found := _find_orientation(exif)):
-        layout, value, thumbnail_link = found
-        patched = bytearray(exif)
-        struct.pack_into(layout, patched, value, 1)
-        patched[thumbnail_link : thumbnail_link + 4] = bytes(4)  # it would now lie on its side
-        exif = bytes(patched)
-    if xmp:
-        xmp = re.sub(rb"""(tiff:Orientation(?:=["']|>))\d""", rb"\g<1>1", xmp)
-    if dpi and _TO_DISPLAY[meta.orientation][0]:
-        dpi = (dpi[1], dpi[0])
-    return replace(meta, orientation=1, exif=exif, xmp=xmp, dpi=dpi)
+    is_turned = _TO_DISPLAY[meta.orientation][0]
+    return replace(
+        meta,
+        orientation=1,
+        exif=meta.exif and exif.upright(meta.exif, frame.shape),
+        xmp=meta.xmp and xmp.upright(meta.xmp, frame.shape),
+        dpi=(meta.dpi[1], meta.dpi[0]) if meta.dpi and is_turned else meta.dpi,
+    )
+
+
+def as_displayed(frame: Frame, orientation: int = 1) -> Frame:
+    """For formats whose own header says which way is up, and whose EXIF only repeats that or is wrong."""
+    frame = _turn(frame, orientation)
+    meta = frame.meta
+    block, packet = (
+        meta.exif and exif.upright(meta.exif, frame.shape),
+        meta.xmp and xmp.upright(meta.xmp, frame.shape),
+    )
+    return replace(frame, meta=replace(meta, exif=block, xmp=packet))

@@ -1,7 +1,7 @@
 """A picture in memory, with everything needed to write it back as it came."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -9,8 +9,7 @@ import numpy as np
 Model = Literal["grey", "rgb", "cmyk"]
 MODEL_CHANNELS: dict[Model, int] = {"grey": 1, "rgb": 3, "cmyk": 4}
 
-# Called with (width, height, pixels over all frames) before a decoder takes memory.
-SizeCheck = Callable[[int, int, int], None]
+_USUAL_PRIMARIES, _USUAL_CURVES = (0, 1, 2), (0, 1, 2, 6, 13)  # those of sRGB, or none stated
 
 
 @dataclass(frozen=True)
@@ -22,6 +21,10 @@ class Metadata:
     xmp: bytes | None = None
     dpi: tuple[float, float] | None = None
     comment: bytes | None = None
+    colours: tuple[int, int] | None = (
+        None  # the codes of H.273 for primaries and curve, unless they are sRGB's
+    )
+    thumbnail: bool = False  # EXIF had one, which was taken out and is to be drawn anew
     orientation: int = 1
     native: Any = None  # the codec's own record, used when the file is written in the same format
     native_names: tuple[str, ...] = ()  # what is lost without `native`, in words
@@ -52,6 +55,7 @@ class Frame:
     nodata: float | None = None
     stated_nodata: float | None = None  # a further nodata value, named by the user and not by the file
     auxiliary: bool = False  # the file marks this page as belonging to another, as scanners mark infrared
+    masked: np.ndarray | None = None  # (H, W, 1) or the shape of `colour`: invalid, whatever their values
     palette: Palette | None = None
     duration: float | None = None  # milliseconds
     filled: np.ndarray | None = None  # (H, W): restored pixels, which may be rounded to a palette
@@ -97,6 +101,15 @@ class Frame:
         return 1.0 if self.pixels.dtype.kind == "f" else np.iinfo(self.pixels.dtype).max
 
 
+@dataclass(frozen=True)
+class Sidecar:
+    """A file that belongs beside a picture. `kind` says how it is named after it: see `sidecars.path_for`."""
+
+    kind: str
+    content: bytes = b""  # a mask that was read has none: it is in the frame
+    path: Path | None = None  # where it was read
+
+
 @dataclass(frozen=True, eq=False)
 class Picture:
     """The frames of one file."""
@@ -104,12 +117,11 @@ class Picture:
     frames: tuple[Frame, ...]
     format: str | None = None  # the name of the format that it was read from
     lossy: bool = False
-    measured: bool = (
-        False  # values are measurements: it has georeferencing or nodata, or is no picture format
-    )
+    measured: bool = False  # it has georeferencing or nodata, or is in no picture format
     plays: int = 0  # how often an animation runs; 0 is for ever
     suffix: str = ""  # on writing a format with dialects: the one asked for, if any
     native_names: tuple[str, ...] = ()  # parts of the file that only its own format keeps, in words
+    sidecars: tuple[Sidecar, ...] = ()
     unread: tuple[str, ...] = ()  # parts of the file that no output will have, in words
 
 
@@ -120,6 +132,12 @@ class Encoded:
     data: bytes
     warnings: tuple[str, ...] = ()
     exact: bool = True  # decoding `data` gives back the very pixels that were encoded
+    sidecars: tuple[Sidecar, ...] = ()
+
+
+def unusual_colours(primaries: int, curve: int) -> tuple[int, int] | None:
+    """For `Metadata.colours`."""
+    return None if primaries in _USUAL_PRIMARIES and curve in _USUAL_CURVES else (primaries, curve)
 
 
 def size_text(shape: tuple[int, ...]) -> str:

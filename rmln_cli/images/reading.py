@@ -2,15 +2,18 @@
 
 import logging
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from io import BytesIO
 from pathlib import Path
 from typing import BinaryIO
 
 from rmln_cli.errors import InputError
-from rmln_cli.images import formats
+from rmln_cli.images import companions, foreign, formats
 from rmln_cli.images.formats import DEFAULT_MAX_MEGAPIXELS, Format
 from rmln_cli.images.ledger import Ledger
+from rmln_cli.images.metadata import refresh
 from rmln_cli.images.orientation import to_display
 from rmln_cli.images.picture import Picture
 
@@ -34,11 +37,19 @@ def _open(source: Path | bytes) -> BinaryIO:
 def _identify(stream: BinaryIO, source: Path | bytes) -> Format:
     head = stream.read(formats.SIGNATURE_BYTES)
     stream.seek(0)
-    if format := formats.by_content(head):
+    path = source if isinstance(source, Path) else Path()
+    format, named = formats.by_content(head), foreign.by_suffix(path)
+    if kind := foreign.by_content(head):
+        raise InputError(kind.refusal)
+    if named is foreign.RAW and format is formats.TIFF:  # most raw files pose as one
+        raise InputError(named.refusal)
+    if format:
         return format
-    if head and isinstance(source, Path) and formats.by_suffix(source) is formats.CSV:
+    if not head:
+        raise InputError("is empty")
+    if formats.by_suffix(path) is formats.CSV:
         return formats.CSV
-    raise InputError(f"not an image in a known format ({formats.FORMAT_LIST})" if head else "is empty")
+    raise InputError(named.refusal if named else f"not an image in a known format ({formats.FORMAT_LIST})")
 
 
 def identify(source: Path | bytes) -> Format:
@@ -47,39 +58,57 @@ def identify(source: Path | bytes) -> Format:
         return _identify(stream, source)
 
 
-def is_image(path: Path) -> bool:
-    """Whether a file in a folder is meant as a picture. A broken one counts, so that it gets reported."""
-    if not path.is_file():
-        return False
+def is_foreign(path: Path) -> bool:
+    """Whether it is a picture of a kind that is not read."""
+    with _open(path) as stream:
+        return bool(foreign.by_content(stream.read(formats.SIGNATURE_BYTES)) or foreign.by_suffix(path))
+
+
+@contextmanager
+def _decoding(format: Format) -> Iterator[None]:
     try:
-        format = formats.by_suffix(path) or identify(path)
-    except InputError:
-        return False
-    return format not in (formats.CSV, formats.NPY)  # beside pictures, these are notes and results
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # each decoder has its own ways to fail on a broken file
+        cause = " ".join(str(error).split()) or type(error).__name__
+        raise InputError(f"damaged or unsupported {format.label} file ({cause})") from error
+
+
+def default_output(source: Path | bytes) -> Format:
+    """The source's own format, or for a photograph's a lossless one that every program opens."""
+    with _open(source) as stream:
+        format = _identify(stream, source)
+        if format.is_default_output:
+            return format
+        with suppress(InputError), _decoding(format):  # reading it will give the cause
+            if format.codec.needs_tiff(stream):
+                return formats.TIFF
+    return formats.PNG
 
 
 def read_picture(
     source: Path | bytes, max_megapixels: float = DEFAULT_MAX_MEGAPIXELS, format: Format | None = None
 ) -> Picture:
-    """Read a file, or the bytes of one. An InputError gives the cause; the caller adds the name.
+    """Read a file with its sidecars, or the bytes of one.
 
-    `format` is for bytes that do not tell their own, as a table's.
+    An InputError gives the cause; the caller adds the name. `format` is for bytes that do not tell
+    their own, as a table's.
     """
+    picture = _read_stored(source, max_megapixels, format)
+    return replace(picture, frames=tuple(map(to_display, picture.frames)))
+
+
+def _read_stored(source: Path | bytes, max_megapixels: float, format: Format | None = None) -> Picture:
     with _open(source) as stream:
         format = format or _identify(stream, source)
         ledger = Ledger(stream, max_megapixels)
-        try:
+        with _decoding(format):
             picture = format.codec.decode(stream, ledger)
-        except (InputError, MemoryError):
-            raise
-        except Exception as error:  # each decoder has its own ways to fail on a broken file
-            cause = " ".join(str(error).split()) or type(error).__name__
-            raise InputError(f"damaged or unsupported {format.label} file ({cause})") from error
+            picture = replace(picture, frames=refresh.cleaned(picture.frames, ledger))
+        if isinstance(source, Path):
+            picture = companions.attach(
+                picture, source, ledger, lambda mask: _read_stored(mask, max_megapixels)
+            )
         kept, dropped = ledger.close()
-    return replace(
-        picture,
-        frames=tuple(map(to_display, picture.frames)),
-        format=format.name,
-        native_names=kept,
-        unread=(*picture.unread, *dropped),
-    )
+    return replace(picture, format=format.name, native_names=kept, unread=(*picture.unread, *dropped))

@@ -1,12 +1,17 @@
 """Turn a picture into the bytes of a file, and say what the format could not hold."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from rmln_cli.errors import InputError
-from rmln_cli.images.convert import fit
+from rmln_cli.images import companions
+from rmln_cli.images.fitting import fit
 from rmln_cli.images.formats import Format
+from rmln_cli.images.metadata import refresh
 from rmln_cli.images.orientation import to_stored
 from rmln_cli.images.picture import Encoded, Picture, size_text
+
+_NAMES_SHOWN = 40
 
 
 def check_fits(picture: Picture, format: Format) -> None:
@@ -22,19 +27,27 @@ def check_fits(picture: Picture, format: Format) -> None:
 def encode_picture(picture: Picture, format: Format) -> Encoded:
     """Encode in the source's own layout if the format is the same, else convert as little as possible."""
     check_fits(picture, format)
-    warnings = [f"not carried over: {', '.join(picture.unread)}"] if picture.unread else []
-    converted = False
     if picture.format == format.name:
-        fitted = replace(picture, frames=tuple(map(to_stored, picture.frames)))
+        fitted, lost = replace(picture, frames=tuple(map(to_stored, picture.frames))), list[str]()
+        converted = False
     else:
         fitted, lost = fit(picture, format)
         converted = len(fitted.frames) != len(picture.frames) or any(
             new.pixels is not old.pixels for new, old in zip(fitted.frames, picture.frames, strict=True)
         )
-        if lost:
-            warnings.append(f"not kept in {format.label}: {', '.join(lost)}")
+    first = refresh.with_thumbnail(fitted.frames[0], format, lost)
+    sidecars = companions.for_output(picture, first, format, lost)
     try:
-        encoded: Encoded = format.codec.encode(replace(fitted, suffix=format.suffix))
+        encoded: Encoded = format.codec.encode(
+            replace(fitted, frames=(first, *fitted.frames[1:]), suffix=format.suffix)
+        )
     except (OSError, RuntimeError, TypeError, ValueError) as error:  # a layout that the library refuses
         raise InputError(f"cannot be written as {format.label} ({' '.join(str(error).split())})") from error
-    return Encoded(encoded.data, (*warnings, *encoded.warnings), encoded.exact and not converted)
+    losses = {"not carried over": picture.unread, f"not kept in {format.label}": lost}
+    warnings = [f"{heading}: {_listed(names)}" for heading, names in losses.items() if names]
+    return Encoded(encoded.data, (*warnings, *encoded.warnings), encoded.exact and not converted, sidecars)
+
+
+def _listed(names: Sequence[str]) -> str:
+    rest = len(names) - _NAMES_SHOWN
+    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {rest} more" if rest > 0 else "")

@@ -6,7 +6,10 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
-from rmln_cli.images.reading import is_image
+from rmln_cli.errors import InputError
+from rmln_cli.images import formats, sidecars
+from rmln_cli.images.formats import Format
+from rmln_cli.images.reading import identify, is_foreign
 from rmln_cli.restore.sources import FileError, Source
 from rmln_cli.restore.stage import Say
 
@@ -17,23 +20,58 @@ def real(path: Path) -> Path:
     return Path(os.path.realpath(path))
 
 
-def find_images(folder: Path, recursive: bool, warn: Say, excluded: Collection[Path] = ()) -> Iterator[Path]:
-    """The pictures in a folder, in order of name, but for hidden ones and the `excluded` real paths."""
+def _format_in_folder(path: Path, warn: Say) -> Format | None:
+    """The format that a file is meant to have. A broken picture counts, so that it gets reported."""
+    if sidecars.is_sidecar(path) or (path.exists() and not path.is_file()):
+        return None
+    if format := formats.by_suffix(path):
+        return format
+    try:
+        return identify(path)
+    except InputError as error:
+        if path.exists() and (not os.access(path, os.R_OK) or is_foreign(path)):
+            warn(f"{path}: passed over: it {error}")
+    return None
+
+
+def _list(
+    folder: Path, recursive: bool, warn: Say, excluded: Collection[Path]
+) -> Iterator[tuple[Path, Format]]:
     for path in sorted(folder.iterdir()):
         if path.name.startswith(".") or real(path) in excluded:
             continue
-        if is_image(path):
-            yield path
-        elif recursive and path.is_dir() and not path.is_symlink():
+        if format := _format_in_folder(path, warn):
+            yield path, format
+        elif recursive and path.is_dir() and path.is_symlink():
+            warn(f"{path}: passed over: it is a link to a folder")
+        elif recursive and path.is_dir():
             try:
-                yield from find_images(path, recursive, warn, excluded)
+                yield from _list(path, recursive, warn, excluded)
             except PermissionError:
                 warn(f"{path}: no permission to look into this folder")
+
+
+def find_images(folder: Path, recursive: bool, warn: Say, excluded: Collection[Path] = ()) -> list[Path]:
+    """The pictures in a folder, in order of name, but for hidden ones and the `excluded` real paths."""
+    try:
+        found = dict(_list(folder, recursive, warn, excluded))
+    except PermissionError:
+        raise FileError(f"{folder}: no permission to look into this folder") from None
+    # Beside pictures, a table is mostly a list of them or of results, and restoring it would do harm.
+    pictures = [path for path, format in found.items() if format is not formats.CSV]
+    if pictures:
+        for path in sorted(found.keys() - set(pictures)):
+            warn(f"{path}: passed over: a table among pictures is read only if it is named")
+    return pictures or list(found)
 
 
 def find_originals(folder: Path, recursive: bool, warn: Say, excluded: Collection[Path]) -> list[Path]:
     """The pictures in a folder, without the outputs of earlier runs."""
     found = find_images(folder, recursive, warn, excluded)
+    stems = {path.parent / path.stem for path in found}
+    for path in found:
+        if path.stem.endswith(OUTPUT_MARK) and path.parent / path.stem.removesuffix(OUTPUT_MARK) not in stems:
+            warn(f"{path}: passed over: its name is that of an earlier output")
     return [path for path in found if not path.stem.endswith(OUTPUT_MARK)]
 
 

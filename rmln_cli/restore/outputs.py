@@ -1,13 +1,15 @@
 """The files that a command writes: their format, and leave to replace what is there."""
 
+import filecmp
 import os
 import select
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from rmln_cli.errors import InputError
-from rmln_cli.images import formats
+from rmln_cli.images import formats, sidecars
 from rmln_cli.images.atomic import write_atomically
 from rmln_cli.images.formats import Format
 from rmln_cli.images.picture import Encoded, Picture
@@ -105,9 +107,67 @@ def deliver(path: Path, data: bytes) -> None:
         raise FileError(str(error)) from error
 
 
+def sidecars_in_the_way(path: Path, source: Path | bytes) -> list[Path]:
+    """The existing files that the sidecars of `source` would replace, in following it to `path`."""
+    if is_stream(path) or not isinstance(source, Path):
+        return []
+    found = sidecars.beside(source)
+    targets = {
+        place: sidecars.path_for(kind, path) for kind, place in found.items() if kind in sidecars.FOLLOWING
+    }
+    return [
+        target
+        for place, target in targets.items()
+        if os.path.isfile(target) and not filecmp.cmp(place, target, shallow=False)  # noqa: PTH113 (never raises)
+    ]
+
+
 def deliver_picture(path: Path, encoded: Encoded, warn: Say) -> None:
-    """Write an encoded picture, and whatever belongs beside it."""
-    deliver(path, encoded.data)
+    """Write an encoded picture, after whatever belongs beside it: its presence means a whole job."""
+    if is_stream(path):
+        if names := [sidecar.path.name if sidecar.path else "the mask" for sidecar in encoded.sidecars]:
+            warn(f"no sidecar can follow a picture into a stream: {', '.join(names)}")
+        deliver(path, encoded.data)
+        return
+    targets = {sidecars.path_for(sidecar.kind, path): sidecar for sidecar in encoded.sidecars}
+    strays = {kind: place for kind, place in sidecars.beside(path).items() if place not in targets}
+    is_replacing = path.exists()
+    with _undone_on_failure() as remember:
+        for target, sidecar in targets.items():
+            if not sidecars.is_shared(sidecar, target):
+                remember(target)
+                deliver(target, sidecar.content)
+        deliver(path, encoded.data)
+    for kind, place in strays.items():
+        if is_replacing and sidecars.is_own(kind) and _removed(place):
+            warn(f"removed {place}, which described the file that was replaced")
+        elif sidecars.is_own(kind) or kind in sidecars.GEOREFERENCING:
+            warn(f"{place} lies beside the output but was not made for it; other programs may apply it")
+
+
+@contextmanager
+def _undone_on_failure() -> Iterator[Callable[[Path], None]]:
+    """Gives a function to call before each file is written."""
+    before: dict[Path, bytes | None] = {}
+
+    def remember(path: Path) -> None:
+        with suppress(OSError):
+            before[path] = path.read_bytes() if path.exists() else None
+
+    try:
+        yield remember
+    except BaseException:
+        for path, content in before.items():
+            with suppress(InputError):
+                _removed(path) if content is None else write_atomically(path, content)
+        raise
+
+
+def _removed(path: Path) -> bool:
+    with suppress(OSError):
+        path.unlink()
+        return True
+    return False
 
 
 def save(path: Path, picture: Picture, warn: Say) -> None:

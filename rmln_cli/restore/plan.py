@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from rmln_cli.errors import InputError
-from rmln_cli.images import formats
+from rmln_cli.images import formats, sidecars
 from rmln_cli.images.formats import Format
-from rmln_cli.images.reading import identify
+from rmln_cli.images.reading import default_output
 from rmln_cli.restore import outputs
 from rmln_cli.restore.folders import OUTPUT_MARK, Partners, find_originals, real
 from rmln_cli.restore.outputs import STDOUT
@@ -144,6 +144,10 @@ def _gather(inputs: Sequence[str], request: Request, warn: Say) -> Iterator[tupl
     others = (request.output, request.mask, request.reference, request.save_mask, request.sheet)
     excluded = {real(Path(other)) for other in others if other}
     named_stems = {Path(argument).parent / Path(argument).stem for argument in inputs}
+    named = [Path(argument) for argument in inputs]
+    attached = {
+        place for path in named if len(named) > 1 and path.name for place in sidecars.beside(path).values()
+    }
     seen = set()
     for argument in inputs:
         path = Path(argument)
@@ -153,6 +157,8 @@ def _gather(inputs: Sequence[str], request: Request, warn: Say) -> Iterator[tupl
         if os.path.isdir(argument):  # noqa: PTH112
             found = find_originals(path, request.recursive, warn, excluded)
             files = [(file, file.relative_to(path)) for file in found]
+        elif path in attached:
+            continue  # a shell pattern caught a sidecar beside its picture
         elif (
             path.stem.endswith(OUTPUT_MARK)
             and path.parent / path.stem.removesuffix(OUTPUT_MARK) in named_stems
@@ -168,11 +174,8 @@ def _gather(inputs: Sequence[str], request: Request, warn: Say) -> Iterator[tupl
 
 def _output_format(source: Source, asked: Format | None) -> tuple[Format, str]:
     """The input's own format and suffix where that is lossless, unless another was asked for."""
-    format = own = identify(source.content)
-    if asked:
-        format = asked
-    elif own is formats.JPEG:
-        format = formats.TIFF if own.codec.is_cmyk(source.content) else formats.PNG
+    format = default_output(source.content)
+    format = asked or format
     return format, source.path.suffix if formats.by_suffix(source.path) is format else format.suffixes[0]
 
 
@@ -209,6 +212,8 @@ def settle_existing(jobs: Sequence[Job], request: Request, ask: outputs.Ask | No
         settled.append(job)
     # The main output is written last, so a resumed job may find its own mask and sheet there.
     targets = [target for job in settled for target in job.targets]
+    for job in settled:
+        targets += outputs.sidecars_in_the_way(job.output, job.source.content) if job.targets else []
     advice = "use --force to replace" + (", or --skip-existing" if len(jobs) > 1 else "")
     outputs.confirm_replacing(targets, request.force or request.skip_existing, ask, advice)
     return settled

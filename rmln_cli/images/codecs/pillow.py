@@ -1,36 +1,29 @@
 """What the formats that Pillow decodes have in common."""
 
-from typing import Any, BinaryIO
+from io import BytesIO
+from typing import Any
 
 import imageio.v3 as iio
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageFile
 
-from rmln_cli.images.orientation import exif_orientation
-from rmln_cli.images.picture import Frame, Metadata, SizeCheck
-
-EXIF_PREFIX = b"Exif\0\0"
+from rmln_cli.images.picture import Frame
 
 # Our own limit, which the user can change, is checked instead.
 Image.MAX_IMAGE_PIXELS = None
 
 
-def open_image(stream: BinaryIO, format: str, check_size: SizeCheck, animated: bool = False) -> Image.Image:
-    """Read the header and check the size; no pixel is decoded yet."""
+def open_image(data: bytes, format: str) -> ImageFile.ImageFile:
+    """Read the header; no pixel is decoded yet."""
     try:
-        image = Image.open(stream, formats=[format])
+        return Image.open(BytesIO(data), formats=[format])
     except Image.UnidentifiedImageError:
         raise ValueError("its header cannot be read") from None
-    check_size(*image.size, image.width * image.height)
-    if animated:
-        check_size(*image.size, image.width * image.height * getattr(image, "n_frames", 1))
-    return image
 
 
-def read_still(stream: BinaryIO) -> np.ndarray:
+def read_still(data: bytes) -> np.ndarray:
     """The first frame, as stored."""
-    stream.seek(0)
-    return iio.imread(stream.read(), plugin="pillow", index=0, writeable_output=False)
+    return iio.imread(data, plugin="pillow", index=0, writeable_output=False)
 
 
 def write_still(frame: Frame, suffix: str, **options: Any) -> bytes:
@@ -38,16 +31,4 @@ def write_still(frame: Frame, suffix: str, **options: Any) -> bytes:
     mode = "CMYK" if frame.model == "cmyk" else None
     return iio.imwrite(
         "<bytes>", pixels, plugin="pillow", extension=suffix, mode=mode, is_batch=False, **options
-    )
-
-
-def metadata_of(image: Image.Image, **fields: Any) -> Metadata:
-    exif = image.info.get("exif", b"").removeprefix(EXIF_PREFIX) or None
-    return Metadata(
-        icc=image.info.get("icc_profile") or None,
-        exif=exif,
-        xmp=image.info.get("xmp") or None,
-        comment=image.info.get("comment") or None,
-        orientation=exif_orientation(exif),
-        **fields,
     )

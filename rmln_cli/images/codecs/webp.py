@@ -9,11 +9,15 @@ from PIL import ImageSequence
 
 from rmln_cli.images.codecs import pillow
 from rmln_cli.images.ledger import Ledger
-from rmln_cli.images.picture import Encoded, Frame, Picture
+from rmln_cli.images.metadata import embedded, exif, photoshop
+from rmln_cli.images.picture import Encoded, Frame, Metadata, Picture
 
 _FILE_HEADER = 12
 _FRAME_HEADER = 16
 _ANIMATED, _HAS_XMP, _HAS_EXIF, _HAS_ALPHA, _HAS_ICC = 2, 4, 8, 16, 32
+_STRUCTURE = {b"VP8X", b"VP8 ", b"VP8L", b"ALPH", b"ANIM", b"ANMF"}
+_RECORDS = (b"ICCP", b"EXIF", b"XMP ")
+_DROPPED = {b"C2PA": embedded.CREDENTIALS, b"PSAI": photoshop.NAME}
 _NO_BLENDING = b"\x02"
 _DEFAULT_DURATION = 100
 # `exact` keeps the colours under transparent pixels; `quality` is the effort spent, not the fidelity.
@@ -21,12 +25,11 @@ _LOSSLESS = {"lossless": True, "exact": True, "quality": 50, "method": 3}
 
 
 def _chunks(data: bytes, start: int) -> Iterator[tuple[bytes, bytes]]:
-    while start + 8 <= len(data):
-        kind, length = struct.unpack_from("<4sI", data, start)
-        content = data[start + 8 : start + 8 + length]
-        yield kind, content
-        if kind == b"ANMF":
-            yield from _chunks(content, _FRAME_HEADER)
+    while start < len(data):
+        kind, length = data[start : start + 4], int.from_bytes(data[start + 4 : start + 8], "little")
+        if start + 8 + length > len(data):
+            raise ValueError("the file is cut short")
+        yield kind, data[start + 8 : start + 8 + length]
         start += 8 + length + length % 2
 
 
@@ -44,23 +47,34 @@ def _canvas_size(kind: bytes, content: bytes) -> tuple[int, int]:
     return width & 0x3FFF, height & 0x3FFF
 
 
+def _survey(data: bytes, ledger: Ledger) -> dict[bytes, bytes]:
+    """Enter every chunk, and return the first of each kind."""
+    chunks = list(_chunks(data, _FILE_HEADER))
+    steps = [content for kind, content in chunks if kind == b"ANMF"]
+    # Pillow reserves its canvas on opening a WebP, so the size is checked before that.
+    ledger.admit(*_canvas_size(*chunks[0]), frames=len(steps) or 1)
+    found: dict[bytes, bytes] = {}
+    for kind, content in chunks + [chunk for step in steps for chunk in _chunks(step, _FRAME_HEADER)]:
+        if kind not in _STRUCTURE and (kind not in _RECORDS or kind in found):
+            ledger.dropped(_DROPPED.get(kind, f"the WebP chunk {kind.decode('latin-1')!a}"))
+        found.setdefault(kind, content)
+    return found
+
+
 def decode(stream: BinaryIO, ledger: Ledger) -> Picture:
-    check_size = ledger.check_size
-    ledger.rebuilt(ledger.whole)
-    # Pillow reserves its canvas on opening a WebP, so the size is read here first.
-    width, height = _canvas_size(*next(_chunks(stream.read(64), _FILE_HEADER)))
-    check_size(width, height, width * height)
-    stream.seek(0)
-    kinds = {kind for kind, _ in _chunks(stream.read(), _FILE_HEADER)}
-    image = pillow.open_image(stream, "WEBP", check_size, animated=True)
-    meta = pillow.metadata_of(image)
+    data = stream.read()
+    end = 8 + int.from_bytes(data[4:8], "little")
+    ledger.rebuilt((0, end))
+    found = _survey(data[:end], ledger)
+    image = pillow.open_image(data[:end], "WEBP")
+    icc, block, packet = (found.get(kind, b"").removeprefix(exif.PREFIX) or None for kind in _RECORDS)
+    background = found.get(b"ANIM", b"")[:4]
+    meta = Metadata(icc=icc, exif=block, xmp=packet, orientation=exif.orientation(block), native=background)
     frames = []
     for step in ImageSequence.Iterator(image):
         pixels = np.asarray(step)  # the duration is known only once the frame is decoded
-        frames.append(
-            Frame.of(pixels, duration=step.info.get("duration") if b"ANIM" in kinds else None, meta=meta)
-        )
-    return Picture(tuple(frames), lossy=b"VP8 " in kinds, plays=image.info.get("loop", 0))
+        frames.append(Frame.of(pixels, duration=step.info.get("duration") if background else None, meta=meta))
+    return Picture(tuple(frames), lossy=b"VP8 " in found, plays=image.info.get("loop", 0))
 
 
 def _bitstream(frame: Frame) -> bytes:
@@ -74,7 +88,7 @@ def encode(picture: Picture) -> Encoded:
     size = b"".join((side - 1).to_bytes(3, "little") for side in first.shape[::-1])
     animated = len(picture.frames) > 1
     if animated:
-        body = [_chunk(b"ANIM", struct.pack("<IH", 0, min(picture.plays, 65535)))]
+        body = [_chunk(b"ANIM", struct.pack("<4sH", meta.native or b"", min(picture.plays, 65535)))]
         for frame in picture.frames:
             duration = _DEFAULT_DURATION if frame.duration is None else min(round(frame.duration), 2**24 - 1)
             header = bytes(6) + size + duration.to_bytes(3, "little") + _NO_BLENDING

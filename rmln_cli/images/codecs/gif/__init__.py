@@ -11,9 +11,10 @@ import numpy as np
 from PIL import GifImagePlugin, Image, ImageSequence
 
 from rmln_cli.images.codecs import pillow
+from rmln_cli.images.codecs.gif import blocks
 from rmln_cli.images.ledger import Ledger
 from rmln_cli.images.palette import nearest
-from rmln_cli.images.picture import Encoded, Frame, Picture
+from rmln_cli.images.picture import Encoded, Frame, Metadata, Picture
 
 _COLOURS = 256
 _KEEP, _CLEAR = 1, 2  # what happens to a frame when its time is up
@@ -21,10 +22,9 @@ _DEFAULT_DURATION = 100
 
 
 def decode(stream: BinaryIO, ledger: Ledger) -> Picture:
-    check_size = ledger.check_size
-    ledger.rebuilt(ledger.whole)
-    image = pillow.open_image(stream, "GIF", check_size, animated=True)
-    meta = pillow.metadata_of(image)
+    data = stream.read()
+    meta = Metadata(comment=blocks.survey(data, ledger))
+    image = pillow.open_image(data, "GIF")
     repeats = image.info.get("loop")
     steps = [
         (np.asarray(step.convert("RGBA")), step.info.get("duration", 0))
