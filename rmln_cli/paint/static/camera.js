@@ -7,8 +7,9 @@ const MARGIN = 16;
 const CLOSEST = 40;
 const CLOSEST_FIT = 12;
 const LEAST_IN_SIGHT = 80;
-const FIRST_BRUSH = 30;
-export const LARGEST_BRUSH = 2048;
+const LARGEST_BRUSH = 2048;
+// The brush starts at this size on the screen, unless that is so much of the picture that fills are slow.
+const [FIRST_BRUSH, LARGEST_FIRST_BRUSH] = [30, 64];
 
 const stage = $("stage");
 
@@ -62,7 +63,7 @@ export function zoomBy(factor, anchor = middle()) {
 /** 1 where a pixel of the picture is a pixel of the screen. */
 export const zoom = () => placement().scale * devicePixelRatio;
 
-export const brushSize = () => settings.size ?? clamp(Math.round(FIRST_BRUSH / fitted().scale), 1, LARGEST_BRUSH);
+export const brushSize = () => settings.size ?? clamp(Math.round(FIRST_BRUSH / fitted().scale), 1, LARGEST_FIRST_BRUSH);
 
 export function resizeBrush(factor) {
   const round = factor > 1 ? Math.ceil : Math.floor;
