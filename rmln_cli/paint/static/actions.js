@@ -25,7 +25,12 @@ function stepper(action, field, step, place) {
 const fileStep = (step) =>
   stepper("open", "file", step, () => server.state && { at: server.state.file, count: server.state.files });
 const pageStep = (step) =>
-  stepper("turn", "page", step, () => shown() && !shown().review && { at: shown().page, count: shown().pages });
+  stepper(
+    "turn",
+    "page",
+    step,
+    () => shown() && !shown().review && { at: shown().page, count: shown().pages },
+  );
 
 export const ACTIONS = {
   brush: { keys: ["B"], text: "Brush", ...tool("brush") },
@@ -33,9 +38,21 @@ export const ACTIONS = {
   rectangle: { keys: ["R"], text: "Rectangle", ...tool("rectangle") },
   smaller: { keys: ["["], text: "Smaller brush", run: () => resizeBrush(1 / 1.2) },
   larger: { keys: ["]"], text: "Larger brush", run: () => resizeBrush(1.2) },
-  undo: { keys: ["Ctrl+Z"], text: "Undo", ...order("undo", () => shown()?.canUndo || isEditing() || isWaitingFor("redo")) },
-  redo: { keys: ["Ctrl+Shift+Z", "Ctrl+Y"], text: "Redo", ...order("redo", () => shown()?.canRedo || isWaitingFor("undo")) },
-  retry: { keys: ["T"], text: "Try another fill of the last stroke", ...order("retry", () => shown()?.canRetry) },
+  undo: {
+    keys: ["Ctrl+Z"],
+    text: "Undo",
+    ...order("undo", () => shown()?.canUndo || isEditing() || isWaitingFor("redo")),
+  },
+  redo: {
+    keys: ["Ctrl+Shift+Z", "Ctrl+Y"],
+    text: "Redo",
+    ...order("redo", () => shown()?.canRedo || isWaitingFor("undo")),
+  },
+  retry: {
+    keys: ["T"],
+    text: "Try another fill of the last stroke",
+    ...order("retry", () => shown()?.canRetry),
+  },
   stop: {
     keys: ["Escape"],
     text: "Give up the stroke or the fill",

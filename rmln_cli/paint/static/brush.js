@@ -1,6 +1,7 @@
 // The brush, whatever moves it: its cursor, and the stroke that is being drawn. Points are on the stage.
 
 import { brushSize, placement, toPicture } from "./camera.js";
+import { dismissErrors } from "./messages.js";
 import { send, server } from "./server.js";
 import { $, held, refresh, settings } from "./store.js";
 
@@ -24,12 +25,18 @@ export function drawCursor() {
   ring.hidden = !cursor.at || !server.state?.document || !(isRound || cursor.byKeys);
   if (ring.hidden) return;
   const side = `${isRound ? brushSize() * placement().scale : 12}px`;
-  Object.assign(ring.style, { left: `${cursor.at[0]}px`, top: `${cursor.at[1]}px`, width: side, height: side });
+  Object.assign(ring.style, {
+    left: `${cursor.at[0]}px`,
+    top: `${cursor.at[1]}px`,
+    width: side,
+    height: side,
+  });
 }
 
 /** `joined` starts with a straight line from the end of the last stroke. */
 export function begin(at, tool, joined = false) {
-  const start = joined && tool !== "rectangle" && lastEnd?.subject === settings.subject ? [lastEnd.point] : [];
+  const start =
+    joined && tool !== "rectangle" && lastEnd?.subject === settings.subject ? [lastEnd.point] : [];
   held.stroke = { tool, radius: brushSize() / 2, points: [...start, inPicture(at)] };
   refresh();
 }
@@ -51,6 +58,7 @@ export function finish() {
   lastEnd = { subject: settings.subject, point: stroke.points.at(-1) };
   const [divider] = toPicture([parseFloat($("divider").style.left), 0]);
   if (stroke.points.some(([x]) => x < divider)) settings.compare = false; // it would hide the fill
+  dismissErrors();
   send("stroke", { stroke, all_pages: settings.allPages });
   abandon();
 }

@@ -57,13 +57,17 @@ export function panBy(across, down) {
 export function zoomBy(factor, anchor = middle()) {
   const { scale: before, centre } = settings.view ?? fitted();
   const scale = clamp(before * factor, Math.min(fitted().scale, 1 / devicePixelRatio) / 2, CLOSEST);
-  moveTo(scale, centre.map((at, axis) => at + (anchor[axis] - middle()[axis]) * (1 / before - 1 / scale)));
+  moveTo(
+    scale,
+    centre.map((at, axis) => at + (anchor[axis] - middle()[axis]) * (1 / before - 1 / scale)),
+  );
 }
 
 /** 1 where a pixel of the picture is a pixel of the screen. */
 export const zoom = () => placement().scale * devicePixelRatio;
 
-export const brushSize = () => settings.size ?? clamp(Math.round(FIRST_BRUSH / fitted().scale), 1, LARGEST_FIRST_BRUSH);
+export const brushSize = () =>
+  settings.size ?? clamp(Math.round(FIRST_BRUSH / fitted().scale), 1, LARGEST_FIRST_BRUSH);
 
 export function resizeBrush(factor) {
   const round = factor > 1 ? Math.ceil : Math.floor;

@@ -16,7 +16,9 @@ const plain = (event) => (event.key.length === 1 ? event.key.toUpperCase() : eve
 /** Such as "Ctrl+Shift+Z". Many layouts need Alt or AltGr for brackets, but never for a letter or digit. */
 function nameOf(event) {
   if (event.altKey) return /^\w/.test(event.key) ? null : event.key;
-  return event.ctrlKey || event.metaKey ? `Ctrl+${event.shiftKey ? "Shift+" : ""}${plain(event)}` : plain(event);
+  return event.ctrlKey || event.metaKey
+    ? `Ctrl+${event.shiftKey ? "Shift+" : ""}${plain(event)}`
+    : plain(event);
 }
 
 function press(event) {

@@ -24,7 +24,10 @@ export function notify({ id, kind, text }) {
     if (id) settings.dismissed.push(id);
   };
   if (kind in HEADINGS) {
-    const button = Object.assign(document.createElement("button"), { ariaLabel: "Dismiss", onclick: notice.dismiss });
+    const button = Object.assign(document.createElement("button"), {
+      ariaLabel: "Dismiss",
+      onclick: notice.dismiss,
+    });
     addIcon(button, "close");
     notice.append(button);
     notice.role = "alert";
@@ -32,6 +35,10 @@ export function notify({ id, kind, text }) {
     setTimeout(notice.dismiss, SHOWN_MS);
   }
   list.append(notice);
+}
+
+export function dismissErrors() {
+  for (const notice of $("notices").querySelectorAll(".error")) notice.dismiss();
 }
 
 export function showMessages({ notices, question }) {

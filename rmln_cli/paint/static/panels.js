@@ -30,8 +30,11 @@ export function watchPanels() {
     change({ size: Math.round(2 ** target.valueAsNumber) });
     moveCursor(middle());
   });
-  for (const end of ["pointerup", "blur"]) $("size").addEventListener(end, () => held.stroke || moveCursor(null));
-  $("sensitivity").addEventListener("input", ({ target }) => send("sensitivity", { sensitivity: target.valueAsNumber }));
+  for (const end of ["pointerup", "blur"])
+    $("size").addEventListener(end, () => held.stroke || moveCursor(null));
+  $("sensitivity").addEventListener("input", ({ target }) =>
+    send("sensitivity", { sensitivity: target.valueAsNumber }),
+  );
   $("all-pages").addEventListener("change", ({ target }) => change({ allPages: target.checked }));
 }
 

@@ -42,7 +42,9 @@ export function drawScene() {
 function drawPicture(shown) {
   const { scale, left, top } = placement();
   const inSight = (start, length, room) =>
-    [Math.max(start, 0), Math.min(start + length * scale, room)].map((at) => Math.round(at * devicePixelRatio));
+    [Math.max(start, 0), Math.min(start + length * scale, room)].map((at) =>
+      Math.round(at * devicePixelRatio),
+    );
   const [x, right] = inSight(left, shown.width, stage.clientWidth);
   const [y, bottom] = inSight(top, shown.height, stage.clientHeight);
   const context = cleared(picture, x, y, right - x, bottom - y);
@@ -101,7 +103,12 @@ function drawStroke(context, { tool, radius, points }) {
 /** Put a canvas on a box of the stage, given in the screen's pixels. Setting its size resets it. */
 function cleared(canvas, x, y, width, height) {
   Object.assign(canvas, { width: Math.max(width, 1), height: Math.max(height, 1) });
-  for (const [side, pixels] of Object.entries({ left: x, top: y, width: canvas.width, height: canvas.height })) {
+  for (const [side, pixels] of Object.entries({
+    left: x,
+    top: y,
+    width: canvas.width,
+    height: canvas.height,
+  })) {
     canvas.style[side] = `${pixels / devicePixelRatio}px`;
   }
   return canvas.getContext("2d");

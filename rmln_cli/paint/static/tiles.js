@@ -8,8 +8,18 @@ const MOST_KEPT = 256;
 const MOST_LOADING = 3;
 const ANOTHER_FILE_IS_OPEN = 410;
 
-const overlap = (a, b) => [Math.max(a[0], b[0]), Math.max(a[1], b[1]), Math.min(a[2], b[2]), Math.min(a[3], b[3])];
-const around = (a, b) => [Math.min(a[0], b[0]), Math.min(a[1], b[1]), Math.max(a[2], b[2]), Math.max(a[3], b[3])];
+const overlap = (a, b) => [
+  Math.max(a[0], b[0]),
+  Math.max(a[1], b[1]),
+  Math.min(a[2], b[2]),
+  Math.min(a[3], b[3]),
+];
+const around = (a, b) => [
+  Math.min(a[0], b[0]),
+  Math.min(a[1], b[1]),
+  Math.max(a[2], b[2]),
+  Math.max(a[3], b[3]),
+];
 const isEmpty = ([left, top, right, bottom]) => right <= left || bottom <= top;
 
 export class Tiles {
@@ -41,12 +51,20 @@ export class Tiles {
     const inSight = [0, 0, width, height].map((at, side) => (at - origin[side % 2]) / scale);
     const [left, top, right, bottom] = overlap(inSight, [0, 0, this.width, this.height]);
     this.#isBehind = false;
-    if (level < this.coarsest && ["original", "result"].includes(layer)) this.#want(layer, this.coarsest, 0, 0);
+    if (level < this.coarsest && ["original", "result"].includes(layer))
+      this.#want(layer, this.coarsest, 0, 0);
     for (let row = Math.floor(top / span); row * span < bottom; row++) {
       for (let column = Math.floor(left / span); column * span < right; column++) {
         const tile = this.#want(layer, level, column, row);
         const source = tile.canvas ? tile : this.#standIn(layer, level, column, row);
-        if (source) paste(context, source, tile.box.map((at) => at * 2 ** level), origin, scale);
+        if (source)
+          paste(
+            context,
+            source,
+            tile.box.map((at) => at * 2 ** level),
+            origin,
+            scale,
+          );
       }
     }
     return !this.#isBehind;
@@ -65,7 +83,10 @@ export class Tiles {
 
   #blank(layer, level, column, row) {
     const whole = [0, 0, this.width, this.height].map((side) => Math.ceil(side / 2 ** level));
-    const box = overlap([column, row, column + 1, row + 1].map((at) => at * SIDE), whole);
+    const box = overlap(
+      [column, row, column + 1, row + 1].map((at) => at * SIDE),
+      whole,
+    );
     return { layer, level, box, stale: box, isLoading: false, canvas: null };
   }
 
@@ -85,11 +106,21 @@ export class Tiles {
     Object.assign(tile, { stale: null, isLoading: true });
     this.#loading++;
     try {
-      const pixels = await fetchPixels({ serial, page, layer, level, x, y, width: right - x, height: bottom - y });
+      const pixels = await fetchPixels({
+        serial,
+        page,
+        layer,
+        level,
+        x,
+        y,
+        width: right - x,
+        height: bottom - y,
+      });
       tile.canvas ??= new OffscreenCanvas(box[2] - box[0], box[3] - box[1]);
       tile.canvas.getContext("2d").putImageData(pixels, x - box[0], y - box[1]);
     } catch (error) {
-      if (!error.status) tile.stale = box; // no answer came, so ask again
+      if (!error.status)
+        tile.stale = box; // no answer came, so ask again
       else if (error.status !== ANOTHER_FILE_IS_OPEN) server.onError(error.message);
     }
     tile.isLoading = false;
@@ -100,7 +131,9 @@ export class Tiles {
 
 /** With a pixel to spare, for the line around a mask. */
 function spoil(tile, box) {
-  const reduced = box.map((at, side) => (side < 2 ? Math.floor(at / 2 ** tile.level) - 1 : Math.ceil(at / 2 ** tile.level) + 1));
+  const reduced = box.map((at, side) =>
+    side < 2 ? Math.floor(at / 2 ** tile.level) - 1 : Math.ceil(at / 2 ** tile.level) + 1,
+  );
   const part = overlap(reduced, tile.box);
   if (!isEmpty(part)) tile.stale = around(part, tile.stale ?? part);
 }
