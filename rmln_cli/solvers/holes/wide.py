@@ -1,4 +1,4 @@
-"""Wide holes: a least-error fill for the broad shapes, and copied patches for the texture."""
+"""Wide holes: a collage of the surroundings, the least-error fill, or a mix of the two."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from rmln_cli.parallel.pool import Crew, part
-from rmln_cli.solvers.holes import exemplar, least_error
+from rmln_cli.solvers.holes import least_error, removal
 from rmln_cli.solvers.holes.pieces import Piece, cut_pieces
 from rmln_cli.solvers.patches.rounds import Field
 from rmln_cli.solvers.problem import Problem, Run, Tile
@@ -26,7 +26,7 @@ def fill(problem: Problem, wide: np.ndarray, scale: Scale, texture: float, run: 
     solve, done = partial(_solve, scale, texture, run.quality, run.seed), 0
     for turn in range(4):
         these = [piece for piece in pieces if piece.turn == turn]
-        tiles = [problem.tile(piece.box, 32 + min(2 * piece.depth, 512)) for piece in these]
+        tiles = [problem.tile(piece.box, _margin(piece.depth, texture)) for piece in these]
         jobs = [
             _Job(problem.crop(tile.window), tile, piece) for tile, piece in zip(tiles, these, strict=True)
         ]
@@ -39,6 +39,11 @@ def fill(problem: Problem, wide: np.ndarray, scale: Scale, texture: float, run: 
         done += len(jobs)
 
 
+def _margin(depth: int, texture: float) -> int:
+    """How far around a hole the picture is read."""
+    return 48 + min(3 * depth, max(512, depth)) if texture else 32 + min(2 * depth, 512)
+
+
 def _written(problem: Problem, piece: Piece) -> np.ndarray:
     return problem.wanted[piece.box] & piece.pixels[..., None]
 
@@ -47,9 +52,12 @@ def _solve(scale: Scale, texture: float, quality: str, seed: int, job: _Job, cre
     needed = np.zeros(job.problem.shape, bool)
     needed[job.tile.inner] = job.piece.pixels
     field = Field(scale.encode(job.problem), job.problem.known_planes(), needed)
-    planes = least_error.estimate(field, quality, crew)
-    if texture:
-        crew.report(0.5)
-        rng = np.random.default_rng([seed, *(side.start for side in job.piece.box)])
-        planes += np.float32(texture) * (exemplar.add_texture(field, planes, rng, crew) - planes)
+    rng = np.random.default_rng([seed, *(side.start for side in job.piece.box)])
+    collage = removal.fill(field, quality, rng, crew) if texture else None
+    if collage is not None and texture == 1:
+        planes = collage
+    else:
+        planes = least_error.estimate(field, quality, crew)
+        if collage is not None:
+            planes += np.float32(texture) * (collage - planes)
     return scale.decode(planes[(slice(None), *job.tile.inner)])
