@@ -1,12 +1,15 @@
-"""Tell wide holes from thin damage, and cut them into pieces that can be filled one by one."""
+"""Tell wide holes from thin damage, and cut them into pieces that can be filled one by one.
+
+Every picture is asked for wide holes, so that is answered without scipy, which is slow to load.
+"""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
+from rmln_cli import clock
 from rmln_cli.solvers.problem import Problem, Tile, Window, bounding_box, split
 
 # A hole is wide where a square of this side fits into it. Among dense specks the square is larger, so
@@ -44,14 +47,17 @@ def find_wide(problem: Problem) -> np.ndarray | None:
         rows, columns = (slice(part.start // cell, part.stop // cell + 1) for part in tile.window)
         if candidates[rows, columns].any() and problem.wanted[core].any():
             near = blank[tile.window]
-            opened = ndimage.maximum_filter(ndimage.minimum_filter(near, side), side)
-            grown = ndimage.binary_dilation(opened, iterations=FRINGE, mask=near)
+            grown = _grow(~_grow(~near, side // 2), side // 2)
+            for _ in range(FRINGE):
+                grown = near & (_grow_down_and_up(grown, 1) | _grow_down_and_up(grown.T, 1).T)
             wide[core] = grown[tile.inner] & problem.wanted[core].any(axis=2)
     return wide if wide.any() else None
 
 
 def cut_pieces(wide: np.ndarray, unknown: np.ndarray) -> Iterator[Piece]:
     """Each hole as a piece; or as several, if it is far longer than it is deep."""
+    with clock.loading():
+        from scipy import ndimage
     labels, _ = ndimage.label(_by_cells(wide, CELL, np.logical_or), np.ones((3, 3)))
     depths = ndimage.distance_transform_cdt(_by_cells(in_all_channels(unknown), CELL, np.logical_and))
     for label, cells in enumerate(ndimage.find_objects(labels), 1):
@@ -81,6 +87,19 @@ def _square_side(blank: np.ndarray) -> int:
     density = (np.count_nonzero(known & rows[:, 1:]) + 1) / (np.count_nonzero(known) + 2)
     side = math.ceil(math.sqrt(math.log(CHANCE) / math.log(density)))
     return min(max(side, NARROWEST), WIDEST) | 1
+
+
+def _grow(mask: np.ndarray, radius: int) -> np.ndarray:
+    """The dilation by a square."""
+    return _grow_down_and_up(_grow_down_and_up(mask, radius).T, radius).T
+
+
+def _grow_down_and_up(mask: np.ndarray, radius: int) -> np.ndarray:
+    grown = mask.copy(order="K")
+    for shift in range(1, radius + 1):
+        grown[shift:] |= mask[:-shift]
+        grown[:-shift] |= mask[shift:]
+    return grown
 
 
 def _by_cells(mask: np.ndarray, cell: int, combine: np.ufunc) -> np.ndarray:

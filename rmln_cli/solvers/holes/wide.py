@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
+from rmln_cli import clock
 from rmln_cli.parallel.pool import Crew, part
-from rmln_cli.solvers.holes import least_error, removal
 from rmln_cli.solvers.holes.pieces import Piece, cut_pieces
 from rmln_cli.solvers.patches.rounds import Field
 from rmln_cli.solvers.problem import Problem, Run, Tile
@@ -49,6 +49,8 @@ def _written(problem: Problem, piece: Piece) -> np.ndarray:
 
 
 def _solve(scale: Scale, texture: float, quality: str, seed: int, job: _Job, crew: Crew) -> np.ndarray:
+    with clock.loading():
+        from rmln_cli.solvers.holes import least_error, removal
     needed = np.zeros(job.problem.shape, bool)
     needed[job.tile.inner] = job.piece.pixels
     field = Field(scale.encode(job.problem), job.problem.known_planes(), needed)

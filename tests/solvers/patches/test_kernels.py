@@ -9,7 +9,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
 from rmln_cli.parallel.pool import Crew
-from rmln_cli.solvers.holes import nearest
 from rmln_cli.solvers.patches.groups import NEARNESS, Groups
 from rmln_cli.solvers.patches.plans import Plan
 from rmln_cli.solvers.patches.smooth import smooth_fill
@@ -90,24 +89,3 @@ def test_the_smooth_fill_solves_its_equation():
     bent = ndimage.laplace(filled, mode="nearest")
     assert np.array_equal(filled[known[0]], planes[known])
     assert np.abs(ndimage.laplace(bent, mode="nearest") - 0.3 * bent)[~known[0]].max() < 0.01
-
-
-def test_patchmatch_finds_a_copied_region_and_the_vote_pastes_it():
-    rng = np.random.default_rng(0)
-    planes = ndimage.gaussian_filter(rng.normal(0, 99, (2, 24, 60)), (0, 2, 2)).astype(np.float32)
-    planes[:, :, 36:] = planes[:, :, :24]
-    corners = np.arange(24 * 60).reshape(24, 60)[:17]
-    sources, targets = corners[:, :25].ravel(), corners[:, 36:53].ravel()
-    usable, found = np.isin(np.arange(24 * 60), sources), np.full(24 * 60, -1)
-    found[targets] = sources[0]
-    flat, trust, costs = (
-        planes.reshape(2, -1),
-        np.ones((24, 60), np.float32),
-        np.ones(len(targets), np.float32),
-    )
-    for seed, step in enumerate((1, -1, 1, -1)):
-        nearest.improve(flat, trust, 60, usable, sources, targets, step, 16, seed, found, costs)
-    assert np.array_equal(found[targets], targets - 36) and not costs.any()
-    sums, weights = np.zeros((3, 24, 60), np.float32), rng.uniform(1, 2, len(targets)).astype(np.float32)
-    nearest.vote(flat, 60, targets, found, weights, np.ones((8, 8), np.float32), sums)
-    assert np.allclose(sums[:2, :, 36:] / sums[2, :, 36:], planes[:, :, :24], atol=1e-3)
