@@ -36,6 +36,8 @@ def _fit_depth(frame: Frame, format: Format, shown: tuple[float, float], lost: l
         return frame
     if frame.peak in (1023, 4095) and "12-bit" in format.holds:
         return frame
+    if frame.pixels.dtype in (np.float16, np.float32) and "float" in format.holds:
+        return frame
     if frame.peak is None and "raster" in format.holds:
         return frame
     if frame.peak is not None and "any-peak" in format.holds:

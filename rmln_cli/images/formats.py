@@ -9,7 +9,7 @@ from types import ModuleType
 from rmln_cli import clock
 
 DEFAULT_MAX_MEGAPIXELS = 500.0
-SIGNATURE_BYTES = 32
+SIGNATURE_BYTES = 64
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,19 @@ PNM = Format(
     "pnm", "PNM", (".pnm", ".ppm", ".pgm", ".pbm"), rb"(\xef\xbb\xbf)?P[1-6](\s*#|\s+\d+(\s*#|\s+\d))",
     _holds("grey 1-bit 16-bit any-peak pages comment sidecars"),
 )  # fmt: skip
+AVIF = Format(
+    "avif", "AVIF", (".avif",), rb"....ftyp(avi[fs]|m(if1|sf1|iaf)(....){1,9}avi[fs])",
+    _holds("grey alpha 12-bit icc colours exif xmp sidecars"), 32768, is_default_output=False,
+)  # fmt: skip
+HEIC = Format(
+    "heic", "HEIC", (".heic", ".heif", ".hif"), rb"....ftyp(he[iv][cxms]|mif[12]|msf1)",
+    _holds(""), is_default_output=False,
+)  # fmt: skip
+JXL = Format(
+    "jxl", "JPEG XL", (".jxl",), rb"\xff\x0a|\0\0\0\x0cJXL \r\n\x87\n",
+    _holds("grey alpha 1-bit 12-bit 16-bit float animation icc colours exif xmp sidecars"), 2**30,
+    is_default_output=False,
+)  # fmt: skip
 FITS = Format(
     "fits",
     "FITS",
@@ -82,15 +95,16 @@ CSV = Format(
     "csv", "CSV", (".csv", ".tsv"), rb"(?!)", _holds("grey 16-bit raster"), dialects=True
 )  # known by its name alone
 
-FORMATS = {format.name: format for format in (PNG, TIFF, JPEG, WEBP, BMP, GIF, PNM, FITS, NPY, CSV)}
-FORMAT_LIST = ", ".join(format.label for format in FORMATS.values())
+READ = (PNG, TIFF, JPEG, WEBP, AVIF, HEIC, JXL, BMP, GIF, PNM, FITS, NPY, CSV)
+FORMATS = {format.name: format for format in READ if format.holds}  # those that are written too
+FORMAT_LIST = ", ".join(format.label for format in READ)
 
 
 def by_content(head: bytes) -> Format | None:
     """The format of a file that starts with these bytes."""
-    return next((format for format in FORMATS.values() if re.match(format.signature, head, re.DOTALL)), None)
+    return next((format for format in READ if re.match(format.signature, head, re.DOTALL)), None)
 
 
 def by_suffix(path: PurePath) -> Format | None:
     """The format that a file name asks for."""
-    return next((format for format in FORMATS.values() if path.suffix.lower() in format.suffixes), None)
+    return next((format for format in READ if path.suffix.lower() in format.suffixes), None)

@@ -51,21 +51,15 @@ def upright(frame: Frame) -> Metadata:
     if meta.orientation not in _TO_DISPLAY:
         return meta
     is_turned = _TO_DISPLAY[meta.orientation][0]
-    return replace(
-        meta,
-        orientation=1,
-        exif=meta.exif and exif.upright(meta.exif, frame.shape),
-        xmp=meta.xmp and xmp.upright(meta.xmp, frame.shape),
-        dpi=(meta.dpi[1], meta.dpi[0]) if meta.dpi and is_turned else meta.dpi,
-    )
+    dpi = (meta.dpi[1], meta.dpi[0]) if meta.dpi and is_turned else meta.dpi
+    return replace(_stating_upright(meta, frame.shape), dpi=dpi)
 
 
-def as_displayed(frame: Frame, orientation: int = 1) -> Frame:
+def as_displayed(frame: Frame) -> Frame:
     """For formats whose own header says which way is up, and whose EXIF only repeats that or is wrong."""
-    frame = _turn(frame, orientation)
-    meta = frame.meta
-    block, packet = (
-        meta.exif and exif.upright(meta.exif, frame.shape),
-        meta.xmp and xmp.upright(meta.xmp, frame.shape),
-    )
-    return replace(frame, meta=replace(meta, exif=block, xmp=packet))
+    return replace(frame, meta=_stating_upright(frame.meta, frame.shape))
+
+
+def _stating_upright(meta: Metadata, shape: tuple[int, int]) -> Metadata:
+    block, packet = meta.exif and exif.upright(meta.exif, shape), meta.xmp and xmp.upright(meta.xmp, shape)
+    return replace(meta, orientation=1, exif=block, xmp=packet)

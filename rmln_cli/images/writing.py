@@ -6,7 +6,7 @@ from dataclasses import replace
 from rmln_cli.errors import InputError
 from rmln_cli.images import companions
 from rmln_cli.images.fitting import fit
-from rmln_cli.images.formats import Format
+from rmln_cli.images.formats import FORMATS, Format
 from rmln_cli.images.metadata import refresh
 from rmln_cli.images.orientation import to_stored
 from rmln_cli.images.picture import Encoded, Picture, size_text
@@ -14,8 +14,15 @@ from rmln_cli.images.picture import Encoded, Picture, size_text
 _NAMES_SHOWN = 40
 
 
+def check_written(format: Format) -> Format:
+    if format.name not in FORMATS:
+        raise InputError(f"{format.label} is read but not written; write AVIF, JPEG XL or PNG instead")
+    return format
+
+
 def check_fits(picture: Picture, format: Format) -> None:
     """Refuse a picture that is too large for the format; cheap enough to call before any work."""
+    check_written(format)
     for frame in picture.frames:
         if max(frame.shape) > format.longest_side:
             raise InputError(

@@ -13,7 +13,7 @@ from rmln_cli.images import formats, sidecars
 from rmln_cli.images.atomic import write_atomically
 from rmln_cli.images.formats import Format
 from rmln_cli.images.picture import Encoded, Picture
-from rmln_cli.images.writing import encode_picture
+from rmln_cli.images.writing import check_written, encode_picture
 from rmln_cli.restore.sources import STANDARD_STREAM, FileError
 from rmln_cli.restore.stage import Say
 from rmln_cli.wording import did_you_mean
@@ -27,7 +27,7 @@ Ask = Callable[[str], bool]
 
 def format_named(name: str) -> Format:
     if format := formats.by_suffix(Path(f"picture.{name.lstrip('.')}")):
-        return format
+        return check_written(format)
     hint = did_you_mean(name, formats.FORMATS)
     raise InputError(f"unknown format {name!r}{hint}; choose from {', '.join(formats.FORMATS)}")
 
@@ -40,7 +40,7 @@ def is_stream(path: Path) -> bool:
 def format_of(path: Path) -> Format:
     """The format that an output's name asks for."""
     if format := formats.by_suffix(path):
-        return format
+        return check_written(format)
     raise InputError(
         f"the name {path} does not say which format to write; end it in .png, .tif, .jpg or .webp"
     )

@@ -133,7 +133,7 @@ def _check_names(
         return format
     if outputs.is_stream(output.path) and not formats.by_suffix(output.path):
         return format
-    named = formats.by_suffix(output.path) or format or outputs.format_of(output.path)
+    named = format if format and not formats.by_suffix(output.path) else outputs.format_of(output.path)
     if format not in (None, named):
         raise InputError(f"-o {output.path} is a {named.label} name, but --format asks for {format.label}")
     return named

@@ -29,6 +29,26 @@ class TestFolder:
         assert len(restore("in/a.png in/a_restored.png --mr 0.5 -f --json").records) == 1
         assert files() - before == {"in/a_restored.png", "in/B_restored.tif"}
 
+    @pytest.mark.parametrize(
+        ("name", "content", "cause"),
+        [
+            ("x.CR3", b"anything", "camera raw"),
+            ("x", b"8BPS\0\1", "Photoshop"),
+            ("x.csv", b"1,2\n3,4\n", "table"),
+            ("x_restored.png", b"", "earlier output"),
+        ],
+    )
+    def test_a_picture_that_is_passed_over_is_named(self, restore, name, content, cause):
+        Path("in", name).write_bytes(content)
+        result = restore("in --mr 0.5 --json -q")
+        assert len(result.records) == 2
+        assert f"in/{name}: passed over" in result.warnings
+        assert cause in result.warnings
+
+    def test_a_broken_link_to_a_picture_is_an_error(self, restore):
+        Path("in/x.png").symlink_to("gone.png")
+        assert "in/x.png: no such file" in restore("in --mr 0.5", code=1).err
+
     def test_recursion_keeps_the_tree_and_avoids_its_own_output(self, restore, files):
         before = files()
         for _ in range(2):

@@ -87,11 +87,13 @@ class _Survey:
         if belongs and looks_like_mask and bands == 1 and last and last.size == size and not last.is_mask:
             self.pages.append(replace(page, is_mask=True))
             return
-        planes = stacks.planes_behind(self.tree, directory, size[0] * size[1] * bands, bits, is_alone)
-        self.ledger.admit(*size, planes * max(self.number(directory, _DEPTH), 1), bands)
+        depth = max(self.number(directory, _DEPTH), 1)
+        samples = size[0] * size[1] * bands * depth
+        planes = stacks.planes_behind(self.tree, directory, samples, bits, is_alone)
+        self.ledger.admit(*size, planes * depth, bands)
         if planes > 1:
             first = self.tree.data_spans(directory)[0][0]
-            self.ledger.rebuilt((first, first + planes * size[0] * size[1] * bands * bits // 8))
+            self.ledger.rebuilt((first, first + planes * samples * bits // 8))
         self.pages.append(replace(page, planes=planes, is_auxiliary=belongs))
 
 
