@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from itertools import count
 from typing import Any, Literal
 
 import numpy as np
@@ -10,7 +11,9 @@ from rmln_cli import api
 from rmln_cli.errors import InputError
 from rmln_cli.images import formats
 from rmln_cli.images.picture import Picture
+from rmln_cli.restore.missing import union
 from rmln_cli.restore.stage import Stage
+from rmln_cli.solvers import table as tables
 from rmln_cli.solvers.registry import DEFAULT_METHOD, configure
 
 TABLE_METHOD = "rmln"
@@ -25,6 +28,7 @@ class Solver:
     seed: int = 0
     labels: bool = False
     across_frames: bool = False
+    by_columns: bool = False  # each column has a scale of its own
 
     def method_for(self, table: bool) -> str:
         if self.method is not None:
@@ -38,9 +42,14 @@ class Solver:
 
     def settled(self, picture: Picture) -> "Solver":
         """With the defaults for this picture: tables are matrices, and measurements get no texture."""
-        method = self.method_for(picture.format == formats.CSV.name)
-        smooth = picture.measured and method == DEFAULT_METHOD and not self.labels
-        return replace(self, method=method, params={"texture": 0, **self.params} if smooth else self.params)
+        is_table = picture.format == formats.CSV.name
+        method = self.method_for(is_table)
+        is_patches = method == DEFAULT_METHOD
+        smooth = picture.measured and is_patches and not self.labels
+        # Patches, classes and one noise level all say that the table is a grid in one unit.
+        by_columns = is_table and not (is_patches or self.labels or self.noise is not None)
+        params = {"texture": 0, **self.params} if smooth else self.params
+        return replace(self, method=method, params=params, by_columns=by_columns)
 
     def fill(
         self,
@@ -50,6 +59,8 @@ class Solver:
         ignore: np.ndarray | None = None,
         noise: float | None = None,
     ) -> np.ndarray:
+        if self.by_columns:
+            return self._fill_table(values, missing, stage, ignore)
         return api.inpaint(
             values,
             missing,
@@ -63,3 +74,21 @@ class Solver:
             pool=stage.pool,
             progress=stage.progress,
         )
+
+    def _fill_table(
+        self, values: np.ndarray, missing: np.ndarray, stage: Stage, ignore: np.ndarray | None
+    ) -> np.ndarray:
+        shape = values.shape[:2]
+        wanted, unknown = missing.reshape(shape), union(missing, ignore).reshape(shape)
+        if not wanted.any():
+            return values.copy()
+        passes = count()
+
+        def complete(table: np.ndarray, suited: dict[str, float]) -> np.ndarray:
+            params = {**suited, **self.params} if self.method == TABLE_METHOD else self.params
+            left = 0.5 ** next(passes)
+            return replace(self, params=params, by_columns=False).fill(
+                table, unknown, stage.part(1 - left, 1 - left / 2)
+            )
+
+        return tables.fill(values.reshape(shape), wanted, unknown, complete).reshape(values.shape)

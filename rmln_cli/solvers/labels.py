@@ -41,7 +41,7 @@ def _tile(problem: Problem, core: tuple[slice, slice]) -> Tile:
 
 def _solve(job: TileJob, crew: Crew) -> np.ndarray:
     problem = job.problem
-    known = ~problem.unknown.any(axis=2)
+    known = ~np.asarray(problem.unknown.any(axis=2))
     colours, numbers = _number(problem.image[known])
     classes = np.zeros(problem.shape, np.int32)
     classes[known] = numbers

@@ -1,0 +1,99 @@
+"""How numbers are spelled in a column, so that they are read right and new ones look the same."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+GAPS = frozenset(["", "na", "nan", "-nan", "n/a", "n.a.", "#n/a", "<na>", "null", "none", "?", "-", "."])
+# Bytes above 127 that are not UTF-8 arrive as \udc80 to \udcff: a code page's €, £, ¥ and no-break space.
+_UNIT = "[$€£¥%\udc80\udca3\udca5]"
+_SPACE = "[ \xa0\u202f\u2009\udca0]"
+_GROUPING = f"(?:[.,'’]|{_SPACE})"
+_NUMBER = re.compile(
+    rf"(?P<sign>[-+−]?)(?P<before>{_UNIT}{_SPACE}?|)(?P<late_sign>[-−]?)"
+    rf"(?P<digits>[0-9]+[.,]?[0-9]*|[.,][0-9]+|[1-9][0-9]{{0,2}}(?P<group>{_GROUPING})[0-9]{{3}}"
+    rf"(?:(?P=group)[0-9]{{3}})*(?:(?!(?P=group))[.,][0-9]+)?)"
+    rf"(?:(?P<e>[eEdD])(?P<power>[-+]?[0-9]{{1,3}}))?(?P<after>{_SPACE}?{_UNIT}|)"
+)
+_MAYBE_GROUPED = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_NOT_DIGIT = re.compile("[^0-9]")
+_OTHER_MARK = {".": ",", ",": "."}
+
+
+def content(cell: str) -> str:
+    cell = cell.strip()
+    return cell[1:-1].strip() if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
+
+
+def is_number(text: str) -> bool:
+    return _NUMBER.fullmatch(text) is not None
+
+
+def parse(texts: Iterable[str]) -> list[re.Match[str] | None]:
+    return list(map(_NUMBER.fullmatch, texts))
+
+
+def proven_mark(numbers: Iterable[re.Match[str] | None]) -> str | None:
+    """The decimal mark, if a number shows it beyond doubt. 1,234 does not."""
+    for number in filter(None, numbers):
+        digits = number["digits"]
+        if number["group"] in _OTHER_MARK:
+            return _OTHER_MARK[number["group"]]
+        if (mark := re.search("[.,]", digits)) and (number["e"] or not _MAYBE_GROUPED.fullmatch(digits)):
+            return mark[0]
+    return None
+
+
+def _split_digits(number: re.Match[str], mark: str) -> tuple[str, str]:
+    """The digits before and after the decimal mark."""
+    digits, other = number["digits"], _OTHER_MARK[mark]
+    if other in digits and (own := proven_mark([number])):
+        mark = own
+    whole, _, fraction = digits.partition(mark) if number["group"] != mark else (digits, "", "")
+    return whole if whole.isdigit() else _NOT_DIGIT.sub("", whole), fraction
+
+
+def value(number: re.Match[str] | None, mark: str) -> float:
+    if number is None:
+        return math.nan
+    whole, fraction = _split_digits(number, mark)
+    size = float(f"{whole}.{fraction}e{number['power'] or 0}")
+    return -size if number["sign"] in ("-", "−") or number["late_sign"] else size
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """Of one column. An empty `mark` is for a table that does not show which it would use."""
+
+    mark: str
+    fewest: int  # decimals
+    most: int
+    exponent: str
+    before: str
+    after: str
+
+    @classmethod
+    def of(cls, numbers: Sequence[re.Match[str]], mark: str, spread: float) -> "Spelling":
+        """As many decimals as the column has, or as it takes to show a tenth of its `spread`."""
+        decimals = [len(_split_digits(number, mark or ".")[1]) for number in numbers]
+        places = (count - int(number["power"] or 0) for count, number in zip(decimals, numbers, strict=True))
+        first = numbers[0]
+        if all(number["e"] for number in numbers):
+            return cls(
+                mark or ".", min(decimals), max(*decimals, 2), first["e"], first["before"], first["after"]
+            )
+        needed = math.ceil(1 - math.log10(spread)) if mark and 0 < spread < math.inf else 0
+        return cls(mark, min(decimals), max(*places, needed, 0), "", first["before"], first["after"])
+
+    def spell(self, number: float) -> str:
+        if self.exponent:
+            digits, _, power = f"{abs(number):.{self.most}e}".partition("e")
+            text = digits + self.exponent + power
+        else:
+            whole, _, fraction = np.format_float_positional(abs(number), self.most).partition(".")
+            text = f"{whole}.{fraction.rstrip('0').ljust(self.fewest, '0')}".rstrip(".")
+        sign = "-" if number < 0 and text.strip("0.") else ""
+        return sign + self.before + text.replace(".", self.mark or ".") + self.after

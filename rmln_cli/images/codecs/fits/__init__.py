@@ -1,0 +1,38 @@
+"""FITS, through astropy. Each plane of an image is a frame, with the first stored row on top.
+
+The output is the input's own bytes with new data spliced in, so that no other card or HDU can change.
+"""
+
+import warnings
+from importlib.util import find_spec
+from typing import BinaryIO
+
+from rmln_cli import clock
+from rmln_cli.errors import InputError
+from rmln_cli.images.ledger import Ledger
+from rmln_cli.images.picture import Encoded, Picture
+
+# astropy remarks on every card that bends the standard. Those are copied as they are.
+warnings.filterwarnings("ignore", module=r"astropy\.io\.fits")
+
+
+def _need_astropy() -> None:
+    if find_spec("astropy") is None:
+        raise InputError("FITS needs astropy; install it with: pip install 'rmln-cli[fits]'")
+
+
+def decode(stream: BinaryIO, ledger: Ledger) -> Picture:
+    _need_astropy()
+    with clock.loading():
+        from rmln_cli.images.codecs.fits import reader
+
+    return reader.read(stream.read(), ledger)
+
+
+def encode(picture: Picture) -> Encoded:
+    _need_astropy()
+    with clock.loading():
+        from rmln_cli.images.codecs.fits import writer
+
+    source = picture.frames[0].meta.native
+    return writer.splice(source, picture.frames) if source else writer.create(picture)
