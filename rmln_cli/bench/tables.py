@@ -112,7 +112,7 @@ def _latex_text(text: str) -> str:
 
 def _latex_letter(letter: str) -> str:
     """pdfLaTeX stops at a letter that its fonts lack, so such a one is given by its number."""
-    base, *accents = unicodedata.normalize("NFD", letter)
+    base, *accents = list(unicodedata.normalize("NFD", letter))
     if base.isascii() and base.isalpha() and len(accents) == 1 and accents[0] in _LATEX_ACCENTS:
         return f"\\{_LATEX_ACCENTS[accents[0]]}{{{base}}}"
     return f"\\{_LATEX_LETTERS[letter]}{{}}" if letter in _LATEX_LETTERS else f"[U+{ord(letter):04X}]"

@@ -24,6 +24,8 @@ from rmln_cli.version import __version__
 from rmln_cli.wording import did_you_mean
 
 FAILED, WRONG_USAGE = 1, 2
+# typer has no one name for this class in all its versions.
+_UsageError: type[Exception] = typer.BadParameter.__bases__[0]
 
 app = typer.Typer(
     rich_markup_mode=None,
@@ -78,7 +80,7 @@ def _hint_at_inpaint(arguments: Sequence[str]) -> str | None:
     return None
 
 
-def _usage_message(error: typer.TyperException) -> str:
+def _usage_message(error: Exception) -> str:
     """typer's own words, and the value that it refused where it leaves that out."""
     message = getattr(error, "format_message", error.__str__)()
     faults: list[dict[str, object]] = getattr(error.__cause__, "errors", list)()
@@ -105,7 +107,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
         )
     except typer.Abort:
         return FAILED
-    except typer.TyperException as error:
+    except _UsageError as error:
         message, code = _hint_at_inpaint(words) or _usage_message(error), WRONG_USAGE
     except (FileError, ClusterError) as error:
         message, code = str(error), FAILED

@@ -9,7 +9,7 @@ from io import SEEK_END
 from typing import BinaryIO
 
 from rmln_cli.errors import InputError
-from rmln_cli.images.metadata import embedded
+from rmln_cli.images import embedded
 
 MOST_FRAMES = 100_000
 MOST_BANDS = 10_000

@@ -33,7 +33,7 @@ def fill(values: np.ndarray, wanted: np.ndarray, unknown: np.ndarray, complete: 
             break
     result = centre + spread * estimate
     result = np.where((table >= 0).all(axis=0), result.clip(0), result)
-    places = np.arange(len(informed))
+    places = np.arange(values.shape[1])
     for row in result if not informed.all() else ():
         row[~informed] = np.interp(places[~informed], places[informed], row[informed])
     return np.where(wanted, result, values)

@@ -16,7 +16,8 @@ MAKE, ORIENTATION, PHOTOSHOP = 271, 274, 34377
 MP4 = b"\0\0\0\x18ftypmp42\0\0\0\0mp42isom" + bytes(range(200))
 NAMESPACES = (
     'xmlns:xmp="http://ns.adobe.com/xap/1.0/" xmlns:hdrgm="http://ns.adobe.com/hdr-gain-map/1.0/" '
-    'xmlns:GCamera="http://ns.google.com/photos/1.0/camera/" xmlns:Cam="http://ns.google.com/photos/1.0/camera/" '
+    'xmlns:GCamera="http://ns.google.com/photos/1.0/camera/" '
+    'xmlns:Cam="http://ns.google.com/photos/1.0/camera/" '
     'xmlns:Container="http://ns.google.com/photos/1.0/container/" '
     'xmlns:Item="http://ns.google.com/photos/1.0/container/item/"'
 )
@@ -24,8 +25,10 @@ NAMESPACES = (
 
 def packet(attributes="", elements=""):
     return (
-        '<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">'
-        f'<rdf:Description {NAMESPACES} xmp:Rating="4" {attributes}>{elements}</rdf:Description></rdf:RDF></x:xmpmeta>'
+        '<x:xmpmeta xmlns:x="adobe:ns:meta/">'
+        '<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">'
+        f'<rdf:Description {NAMESPACES} xmp:Rating="4" {attributes}>{elements}</rdf:Description>'
+        "</rdf:RDF></x:xmpmeta>"
     ).encode()
 
 

@@ -7,9 +7,10 @@ from typing import BinaryIO
 import numpy as np
 from PIL import ImageSequence
 
+from rmln_cli.images import embedded
 from rmln_cli.images.codecs import pillow
 from rmln_cli.images.ledger import Ledger
-from rmln_cli.images.metadata import embedded, exif, photoshop
+from rmln_cli.images.metadata import exif, photoshop
 from rmln_cli.images.picture import Encoded, Frame, Metadata, Picture
 
 _FILE_HEADER = 12

@@ -4,8 +4,9 @@ import struct
 from contextlib import suppress
 from io import BytesIO
 
+from rmln_cli.images import embedded
 from rmln_cli.images.ledger import Ledger, Span
-from rmln_cli.images.metadata import embedded, ifd
+from rmln_cli.images.metadata import ifd
 
 PREFIX = b"Exif\0\0"
 ORIENTATION = 274

@@ -2,8 +2,9 @@
 
 import re
 
+from rmln_cli.images import embedded
 from rmln_cli.images.ledger import Ledger
-from rmln_cli.images.metadata import embedded, exif, xmp
+from rmln_cli.images.metadata import exif, xmp
 
 NAME = "Photoshop and IPTC records"
 LAYERS = "Photoshop's layers, which hold the old pixels"

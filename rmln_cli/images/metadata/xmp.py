@@ -2,8 +2,8 @@
 
 import re
 
+from rmln_cli.images import embedded
 from rmln_cli.images.ledger import Ledger
-from rmln_cli.images.metadata import embedded
 
 _GOOGLE = b"ns.google.com/photos/"
 _EXTENSION = (b"ns.adobe.com/xmp/note/", b"xmpNote", rb"HasExtendedXMP")

@@ -2,8 +2,8 @@
 
 import struct
 
+from rmln_cli.images import embedded
 from rmln_cli.images.ledger import Ledger, check_frame_count
-from rmln_cli.images.metadata import embedded
 
 _SCREEN = struct.Struct("<6xHHBxB")  # width, height, flags, shape of a pixel
 _FRAME = struct.Struct("<xHHHHB")  # x, y, width, height, flags

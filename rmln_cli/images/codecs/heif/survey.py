@@ -5,11 +5,12 @@ import zlib
 from collections import defaultdict
 from dataclasses import dataclass
 
+from rmln_cli.images import embedded
 from rmln_cli.images.codecs import boxes
 from rmln_cli.images.codecs.heif import items
 from rmln_cli.images.codecs.heif.items import Item
 from rmln_cli.images.ledger import Ledger
-from rmln_cli.images.metadata import embedded, exif
+from rmln_cli.images.metadata import exif
 from rmln_cli.images.picture import Metadata, unusual_colours
 
 XMP_TYPE = b"application/rdf+xml"

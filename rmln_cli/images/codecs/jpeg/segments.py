@@ -7,8 +7,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from rmln_cli.images import embedded
 from rmln_cli.images.ledger import Ledger, Span
-from rmln_cli.images.metadata import embedded, exif, photoshop, xmp
+from rmln_cli.images.metadata import exif, photoshop, xmp
 
 _APP0, _APP1, _APP13, _APP15, _COMMENT, _END = 0xE0, 0xE1, 0xED, 0xEF, 0xFE, 0xD9
 _MARKER = re.compile(rb"\xff[^\x00\x01\xd0-\xd8\xff]")  # those without a length are passed over

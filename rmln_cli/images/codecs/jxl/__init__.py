@@ -5,10 +5,10 @@ from typing import BinaryIO
 
 import imagecodecs
 
+from rmln_cli.images import embedded
 from rmln_cli.images.codecs import boxes
 from rmln_cli.images.codecs.jxl import bare, decoder, encoder, libjxl
 from rmln_cli.images.ledger import Ledger
-from rmln_cli.images.metadata import embedded
 from rmln_cli.images.orientation import as_displayed
 from rmln_cli.images.picture import Encoded, Picture
 

@@ -9,10 +9,10 @@ import imagecodecs
 import numpy as np
 
 from rmln_cli.errors import InputError
+from rmln_cli.images import embedded
 from rmln_cli.images.codecs.jxl import libjxl
 from rmln_cli.images.convert import rescale, with_colour
 from rmln_cli.images.ledger import Ledger
-from rmln_cli.images.metadata import embedded
 from rmln_cli.images.picture import Frame, Metadata, Picture
 
 _ERROR, _NEEDS_INPUT, _NEEDS_BUFFER = 1, 2, 5

@@ -5,9 +5,10 @@ import zlib
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
+from rmln_cli.images import embedded
 from rmln_cli.images.codecs.png import text
 from rmln_cli.images.ledger import Ledger
-from rmln_cli.images.metadata import embedded, exif
+from rmln_cli.images.metadata import exif
 from rmln_cli.images.picture import Metadata, unusual_colours
 
 Chunk = tuple[bytes, bytes]  # type, content

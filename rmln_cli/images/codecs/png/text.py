@@ -2,8 +2,9 @@
 
 import zlib
 
+from rmln_cli.images import embedded
 from rmln_cli.images.ledger import Ledger
-from rmln_cli.images.metadata import embedded, exif, photoshop, xmp
+from rmln_cli.images.metadata import exif, photoshop, xmp
 
 KINDS = {b"tEXt", b"zTXt", b"iTXt"}
 XMP_KEYWORD = b"XML:com.adobe.xmp"

@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 import tifffile
 
+from rmln_cli.images import embedded
 from rmln_cli.images.codecs.tiff import stacks
 from rmln_cli.images.codecs.tiff.stacks import DESCRIPTION
 from rmln_cli.images.ledger import Ledger
-from rmln_cli.images.metadata import embedded, exif, gdal, ifd, photoshop
+from rmln_cli.images.metadata import exif, gdal, ifd, photoshop
 from rmln_cli.images.metadata.ifd import Field
 from rmln_cli.images.picture import Frame, Metadata
 
