@@ -14,6 +14,8 @@ from rmln_cli.restore.sources import FileError, Source
 from rmln_cli.restore.stage import Say
 
 OUTPUT_MARK = "_restored"
+# In a folder, these are mostly lists of its pictures, or results.
+_NOT_PICTURES = (formats.CSV, formats.NPY)
 
 
 def real(path: Path) -> Path:
@@ -57,12 +59,11 @@ def find_images(folder: Path, recursive: bool, warn: Say, excluded: Collection[P
         found = dict(_list(folder, recursive, warn, excluded))
     except PermissionError:
         raise FileError(f"{folder}: no permission to look into this folder") from None
-    # Beside pictures, a table is mostly a list of them or of results, and restoring it would do harm.
-    pictures = [path for path, format in found.items() if format is not formats.CSV]
-    if pictures:
-        for path in sorted(found.keys() - set(pictures)):
-            warn(f"{path}: passed over: a table among pictures is read only if it is named")
-    return pictures or list(found)
+    data = [path for path, format in found.items() if format in _NOT_PICTURES]
+    if data:
+        more = f" and {len(data) - 1} more" * (len(data) > 1)
+        warn(f"{data[0]}{more}: passed over: tables and arrays are read only if they are named")
+    return [path for path, format in found.items() if format not in _NOT_PICTURES]
 
 
 def find_originals(folder: Path, recursive: bool, warn: Say, excluded: Collection[Path]) -> list[Path]:

@@ -17,6 +17,14 @@ def needs_tiff(stream: BinaryIO) -> bool:
     return len(survey.read(stream.read()).shown) > 1
 
 
+def _check_names(contents: survey.Contents) -> None:
+    """pi-heif crashes the process on a name that is no text."""
+    for item in contents.items.values():
+        names = (item.kind, item.label, *(value[4:].partition(b"\0")[0] for value in item.values(b"auxC")))
+        if any("\ufffd" in name.decode(errors="replace") for name in names):
+            raise ValueError("the name of an item is no text")
+
+
 def decode(stream: BinaryIO, ledger: Ledger) -> Picture:
     import pi_heif
 
@@ -25,6 +33,7 @@ def decode(stream: BinaryIO, ledger: Ledger) -> Picture:
         raise InputError("is a HEIF file with no still picture, which is not supported")
     for number in shown:
         ledger.admit(*contents.size(number))
+    _check_names(contents)
     metadata = dict(zip(shown, survey.enter(contents, shown, ledger), strict=True))
     if contents.movie:
         ledger.dropped("the HEIC's sequence of frames")
