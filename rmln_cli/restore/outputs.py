@@ -131,6 +131,8 @@ def deliver_picture(path: Path, encoded: Encoded, warn: Say) -> None:
         return
     targets = {sidecars.path_for(sidecar.kind, path): sidecar for sidecar in encoded.sidecars}
     strays = {kind: place for kind, place in sidecars.beside(path).items() if place not in targets}
+    if (format := formats.by_suffix(path)) and "sidecars" not in format.holds:
+        strays = {}
     is_replacing = path.exists()
     with _undone_on_failure() as remember:
         for target, sidecar in targets.items():

@@ -14,7 +14,9 @@ from rmln_cli.solvers.problem import Problem, Run, Tile, TileJob, bounding_box, 
 
 TILE_SIDE = 512
 MARGIN = 16
-STEPS, TENSION = 40, 0.1
+STEPS, TENSION = 40, 0.01
+# A class's share falls over about this many pixels at its boundary, which gives the boundary a slope.
+SOFTNESS = 1.5
 
 
 def restore(problem: Problem, run: Run) -> np.ndarray:
@@ -77,7 +79,12 @@ def _continue_classes(classes: np.ndarray, known: np.ndarray, crew: Crew) -> np.
 
 
 def _share(member: np.ndarray, known: np.ndarray) -> np.ndarray:
-    return smooth_fill(member[None].astype(np.float32), known, STEPS, TENSION)[0]
+    """From 0 to 2."""
+    if member[known].all():
+        return np.full(known.shape, 2, np.float32)
+    inside, outside = (ndimage.distance_transform_edt(~(known & side)) for side in (~member, member))
+    depth = inside - outside - np.where(member, 0.5, -0.5)
+    return 1 + smooth_fill(np.tanh(depth / SOFTNESS, dtype=np.float32)[None], known, STEPS, TENSION)[0]
 
 
 def _match_known_channels(problem: Problem, colours: np.ndarray, filled: np.ndarray) -> None:

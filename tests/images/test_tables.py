@@ -66,6 +66,12 @@ def test_each_column_has_its_own_scale(cli):
     assert np.abs(np.loadtxt("a_restored.csv", delimiter=",") / units - TRUTH).max() < 0.5
 
 
+def test_units_and_totals_are_no_cases_and_wide_digits_are_numbers():
+    text = "site,a,b\n,-,-\nx,１．５,2\ny,3,\nz,5,6\nTotal,9.5,8\n"
+    values = read_picture(text.encode(), format=CSV).frames[0].pixels[..., 0]
+    np.testing.assert_array_equal(values, [[1.5, 2], [3, np.nan], [5, 6]])
+
+
 def test_words_among_the_numbers_stay_and_are_named(cli):
     Path("a.csv").write_text(table().replace("101.25", "<0.5"))
     assert "'<0.5' in line 2" in cli("inpaint a.csv --detect nodata").warnings

@@ -1,5 +1,6 @@
 """Tell the matrix in a table from its title, header, row labels and notes."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from enum import IntEnum
@@ -13,6 +14,7 @@ from rmln_cli.images.codecs.csv.text import Row
 # A line above the header has at most this many cells that are not empty, as in "Year,2024".
 _TITLE_CELLS = 2
 _SAMPLE_ROWS = 200
+_SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average):?", re.IGNORECASE)
 _COMMENTS = ("# ", "##")
 
 
@@ -55,6 +57,7 @@ def find(rows: list[Row]) -> Layout:
     header, body = _find_body(kinds, numbered, _numeric_columns(kinds[numbered]))
     if len(body) > 2 and header is None and _is_numbered_header(rows, kinds, body):
         header, body = body[0], body[1:]
+    body, totals = _without_units_and_totals(rows, header, body)
     _check_widths(rows, kinds, header, body)
     numeric = _numeric_columns(kinds[body])
     if header is not None and kinds[header, 0] == Kind.EMPTY and numeric[1:].any():
@@ -64,7 +67,10 @@ def find(rows: list[Row]) -> Layout:
     used = named | (inside != Kind.EMPTY).any(axis=0)
     gaps = np.flatnonzero(used & ~numeric & (inside <= Kind.GAP).any(axis=0))
     left = [f"column {column + 1}, which is not one of numbers" for column in gaps]
+    left += [f"line {rows[i].line}, a summary" for i in totals if (kinds[i, numeric] <= Kind.GAP).any()]
     for index in range(body[-1] + 1, len(rows)):
+        if index in totals:
+            continue
         if kinds[index].any() and len(rows[index].cells) >= used.sum() and not kinds[index, numeric].any():
             left.append(f"line {rows[index].line}, which is below the last number")
     return Layout(body, np.flatnonzero(numeric), inside[:, numeric], tuple(left))
@@ -91,6 +97,19 @@ def _find_body(kinds: np.ndarray, numbered: np.ndarray, numeric: np.ndarray) -> 
     start = header + 1 if header is not None else int(is_data.argmax())
     stop = len(kinds) - int(is_data[::-1].argmax())
     return header, start + np.flatnonzero((is_data | is_labelled)[start:stop])
+
+
+def _without_units_and_totals(
+    rows: list[Row], header: int | None, body: np.ndarray
+) -> tuple[np.ndarray, list[int]]:
+    """The rows that are cases, and those at the end that sum them up. Dashes under a header are its units."""
+    if header is not None and len(body) > 1 and set(map(content, rows[body[0]].cells)) - {""} == {"-"}:
+        body = body[1:]
+    totals = []
+    while len(body) > 2 and _SUMMARY.fullmatch(content(rows[body[-1]].cells[0])):
+        totals.append(int(body[-1]))
+        body = body[:-1]
+    return body, totals
 
 
 def _is_numbered_header(rows: list[Row], kinds: np.ndarray, body: np.ndarray) -> bool:

@@ -20,11 +20,12 @@ _NUMBER = re.compile(
 )
 _MAYBE_GROUPED = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _NOT_DIGIT = re.compile("[^0-9]")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _OTHER_MARK = {".": ",", ",": "."}
 
 
 def content(cell: str) -> str:
-    cell = cell.strip()
+    cell = (cell if cell.isascii() else cell.translate(_FULL_WIDTH)).strip()
     return cell[1:-1].strip() if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
 
 
