@@ -17,9 +17,16 @@ def _features() -> str:
     return ""
 
 
+def lanes(features: str) -> int:
+    """The float32 values in one vector register: 16 with AVX-512, 8 with AVX, 4 with SSE or ARM's NEON."""
+    present = features.split(",")
+    return 16 if "+avx512f" in present else 8 if "+avx" in present or "+avx2" in present else 4
+
+
 FEATURES = _features()
-# The float32 values in one vector.
-LANES = 8
+LANES = lanes(FEATURES)
+# A row of a patch is handled as a vector of this many values on every processor.
+ROW = 8
 
 
 def target_machine() -> binding.TargetMachine:

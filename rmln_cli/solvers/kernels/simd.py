@@ -1,7 +1,8 @@
-"""A vector of float32 values for kernels.
+"""Vectors of float32 values for kernels.
 
 LLVM vectorises long loops, but not the small blocks that the group filters are made of. These operations
 state the vectors outright, and LLVM maps them to the processor's own unit (AVX, SSE or NEON).
+A vector has LANES values, as many as the processor's registers, or ROW if `load_row` or `splat_row` made it.
 Addresses are a C-contiguous float32 array and a flat index, and nothing checks them.
 """
 
@@ -11,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from rmln_cli.solvers.kernels.parts import Intrinsic
-from rmln_cli.solvers.kernels.processor import LANES
+from rmln_cli.solvers.kernels.processor import LANES, ROW
 
 
 def _operation(name: str) -> Any:
@@ -20,16 +21,22 @@ def _operation(name: str) -> Any:
 
 
 load = _operation("load")
+load_row = _operation("load_row")
 store = _operation("store")
 broadcast = _operation("broadcast")
 prefetch = _operation("prefetch")
 splat = _operation("splat")
+splat_row = _operation("splat_row")
 total = _operation("total")
 fma = _operation("fma")
 add = _operation("add")
 sub = _operation("sub")
 mul = _operation("mul")
+inverse_root = _operation("inverse_root")
 below = _operation("below")
+bits_below = _operation("bits_below")
+lowest_bit = _operation("lowest_bit")
+transpose = _operation("transpose")
 lanes_below = _operation("lanes_below")
 
 
@@ -45,6 +52,6 @@ def aligned(*shape: int) -> np.ndarray:
     return raw[start : start + size].reshape(shape)
 
 
-def with_slack(array: np.ndarray) -> np.ndarray:
-    """A flat float32 copy with zeros behind it, so that a vector may start at any of its values."""
-    return np.concatenate([array.ravel(), np.zeros(2 * LANES, np.float32)], dtype=np.float32)
+def with_slack(array: np.ndarray, more: int = 0) -> np.ndarray:
+    """A flat float32 copy with zeros behind it, so that a vector may start up to `more` past its values."""
+    return np.concatenate([array.ravel(), np.zeros(more + LANES + ROW, np.float32)], dtype=np.float32)

@@ -1,6 +1,7 @@
 """Kernels on groups of patches: their covariance C, the filter F = τ² (C + τ² I)⁻¹, and its application.
 
-A group has a multiple of eight members. A patch is a row of values, padded to a multiple of eight.
+A group has a multiple of four members, each with a weight. In a `stack`, a patch is a row of values that is
+padded to whole vectors. A matrix has such rows too, and a multiple of four of them.
 """
 
 import numpy as np
@@ -9,21 +10,27 @@ from rmln_cli.solvers.kernels.jit import helper, kernel
 from rmln_cli.solvers.kernels.products import multiply
 from rmln_cli.solvers.kernels.simd import (
     LANES,
+    ROW,
     add,
+    broadcast,
     fma,
     lanes_below,
     load,
+    load_row,
     mul,
     prefetch,
     splat,
+    splat_row,
     store,
     sub,
+    transpose,
 )
+from rmln_cli.solvers.patches.inverse import invert
 
-# τ² is raised by this share of C's trace, which keeps the factorisation positive in float32.
-RIDGE = 2e-6
 # Not the literals, for each of which numba would compile the callee again.
 YES, NO = np.True_, np.False_
+# A row that is loaded n values before the middle has ones in its first n lanes.
+EDGE = np.repeat(np.float32([1, 0]), ROW)
 
 
 @kernel
@@ -32,37 +39,35 @@ def build_filters(
     shape: tuple[int, int, int],
     patch: tuple[int, int],
     members: np.ndarray,
+    weights: np.ndarray,
     tau: float,
-    invert: bool,
     filters: np.ndarray,
-    stack: np.ndarray,
-    work: np.ndarray,
-    ladder: np.ndarray,
+    scratch: tuple[np.ndarray, np.ndarray, np.ndarray],
+    indices: tuple[np.ndarray, np.ndarray],
 ) -> None:
-    """Write each group's F, or without `invert` the upper triangle of its C.
+    """Write each group's F, or if `tau` is zero the lower triangle of its C.
 
-    `stack` and `work` are scratch space, and `ladder` holds the multiples of a padded patch's length.
+    `filters` has room for a multiple of LANES groups. `scratch` is a stack, LANES matrices, and two squares
+    of vectors. `indices` number a matrix's rows, and give the start of each row of the stack.
     """
-    channels, height, width = shape
-    count, n, wide = members.shape[1], patch[0] * patch[1], ladder[1]
-    samples = channels * count
-    for group in range(len(members)):
-        for channel in range(channels):
-            first = channel * count * wide
-            _gather(planes, channel * height * width, width, patch, members[group], stack, first, wide)
-            _centre(stack, first, count, n, wide, 1 / np.sqrt(samples))
-        for i in range(0, n, 4):
-            j = i // LANES * LANES
-            rows = i, i + 1, i + 2, i + 3
-            multiply(
-                stack, rows, ladder[:samples], (stack, j, wide), wide - j, (work, i * wide + j, wide), 1.0, NO
-            )
-        if invert:
-            _invert(work, wide, n, tau, ladder, filters[group])
-        else:
-            for i in range(n):
-                for j in range(i, n):
-                    filters[group, i * wide + j] = work[i * wide + j]
+    (channels, height, width), (stack, squares, work), (rows, starts) = shape, scratch, indices
+    count, wide, size = members.shape[1], starts[1], filters.shape[1]
+    step = (wide + 1) * LANES  # The spare vector spreads the rows over the cache's sets.
+    for batch in range(0, len(members), LANES):
+        for group in range(batch, min(batch + LANES, len(members))):
+            for channel in range(channels):
+                part = stack[channel * count * wide :]
+                _gather(planes, channel * height * width, width, patch, members[group], part, wide)
+                _centre(part, weights[group], patch[0] * patch[1], wide, 1 / channels)
+            multiply(stack, rows, starts, stack, wide, squares[group - batch] if tau else filters[group], YES)
+        if tau:
+            for i in range(len(rows)):
+                for j in range(0, i + 1, LANES):
+                    transpose(squares, i * wide + j, squares.shape[1], work, i * step + j * LANES, LANES)
+            invert(work, len(rows), step, tau)
+            for i in range(len(rows)):
+                for j in range(0, wide, LANES):
+                    transpose(work, i * step + j * LANES, LANES, filters, batch * size + i * wide + j, size)
 
 
 @helper
@@ -73,70 +78,44 @@ def _gather(
     patch: tuple[int, int],
     members: np.ndarray,
     stack: np.ndarray,
-    first: int,
     wide: int,
 ) -> None:
     # Each store runs past the end of a patch's row, and the next one writes over the excess.
     for k in range(len(members)):
-        source, target = plane + members[k], first + k * wide
-        for row in range(patch[0]):
-            for column in range(0, patch[1], LANES):
-                store(stack, target + row * patch[1] + column, load(planes, source + row * width + column))
+        source, target = plane + members[k], k * wide
+        for _ in range(patch[0]):
+            store(stack, target, load_row(planes, source))
+            if patch[1] > ROW:
+                store(stack, target + ROW, load_row(planes, source + ROW))
+            source += width
+            target += patch[1]
 
 
 @helper
-def _centre(stack: np.ndarray, first: int, count: int, n: int, wide: int, gain: float) -> None:
-    """Subtract the mean patch, multiply by `gain`, and clear the padding."""
+def _mean(stack: np.ndarray, weights: np.ndarray, wide: int, j: int) -> object:
+    a = b = c = d = splat(0.0)
+    for k in range(0, len(weights), 4):
+        at = k * wide + j
+        a = fma(load(stack, at), broadcast(weights, k), a)
+        b = fma(load(stack, at + wide), broadcast(weights, k + 1), b)
+        c = fma(load(stack, at + 2 * wide), broadcast(weights, k + 2), c)
+        d = fma(load(stack, at + 3 * wide), broadcast(weights, k + 3), d)
+    return add(add(a, b), add(c, d))
+
+
+@helper
+def _centre(stack: np.ndarray, weights: np.ndarray, n: int, wide: int, share: float) -> None:
+    """Subtract the mean patch, clear the padding, and scale so that the products add up to `share` of C."""
+    mean = stack[len(weights) * wide :]
     for j in range(0, wide, LANES):
-        even = odd = splat(0.0)
-        for k in range(0, count, 2):
-            even = add(even, load(stack, first + k * wide + j))
-            odd = add(odd, load(stack, first + (k + 1) * wide + j))
-        mean, factor = mul(add(even, odd), splat(1 / count)), mul(lanes_below(n - j), splat(gain))
-        for k in range(count):
-            at = first + k * wide + j
-            store(stack, at, mul(sub(load(stack, at), mean), factor))
-
-
-@helper
-def _invert(work: np.ndarray, wide: int, n: int, tau: float, ladder: np.ndarray, out: np.ndarray) -> None:
-    """Write F to `out`. `work` starts with C, and has room for a second square.
-
-    Row operations turn C + τ² I into Lᵀ, with L the Cholesky factor, and the same ones turn I into L⁻¹.
-    Then F = τ² L⁻ᵀ L⁻¹.
-    """
-    second = wide * wide
-    trace = 0.0
-    for i in range(n):
-        trace += work[i * wide + i]
-    ridge = tau * tau + RIDGE * trace
-    for at in range(second, 2 * second, LANES):
-        store(work, at, splat(0.0))
-    for i in range(n):
-        work[second + i * wide + i] = 1
-        work[i * wide + i] += ridge
-    for i in range(0, n, 4):
-        j = i // LANES * LANES
-        rows, above, filled = (i, i + 1, i + 2, i + 3), ladder[:i], j + LANES
-        multiply(work, rows, above, (work, j, wide), wide - j, (work, i * wide + j, wide), -1.0, YES)
-        multiply(work, rows, above, (work, second, wide), filled, (work, second + i * wide, wide), -1.0, YES)
-        end = min(i + 4, n)
-        for pivot in range(i, end):
-            row = pivot * wide
-            scale = splat(1 / np.sqrt(work[row + pivot]))
-            # A row's live part runs from column j of the first square into the second square.
-            for column in range(j, wide + filled, LANES):
-                at = row + column + (second - wide) * (column >= wide)
-                store(work, at, mul(load(work, at), scale))
-            for other in range(pivot + 1, end):
-                factor, down = splat(-work[row + other]), (other - pivot) * wide
-                for column in range(j, wide + filled, LANES):
-                    at = row + column + (second - wide) * (column >= wide)
-                    store(work, at + down, fma(factor, load(work, at), load(work, at + down)))
-    for i in range(0, n, 4):
-        top = second + i * wide  # L⁻¹ is zero above its diagonal.
-        rows = top + i, top + i + 1, top + i + 2, top + i + 3
-        multiply(work, rows, ladder[: n - i], (work, top, wide), wide, (out, i * wide, wide), ridge, NO)
+        store(mean, j, _mean(stack, weights, wide, j))
+    last = wide - LANES
+    inside = lanes_below(n - last)
+    for k in range(len(weights)):
+        gain, row = splat(np.sqrt(weights[k] * np.float32(share))), k * wide
+        for j in range(0, last, LANES):
+            store(stack, row + j, mul(sub(load(stack, row + j), load(mean, j)), gain))
+        store(stack, row + last, mul(sub(load(stack, row + last), load(mean, last)), mul(gain, inside)))
 
 
 @kernel
@@ -146,26 +125,23 @@ def apply_filters(
     patch: tuple[int, int],
     offsets: np.ndarray,
     members: np.ndarray,
+    weights: np.ndarray,
     filters: np.ndarray,
     sums: np.ndarray,
     origin: int,
     stack: np.ndarray,
 ) -> None:
-    """Add F × (each centred patch of `planes`) into `sums`, whose rows start at pixel `origin`."""
+    """Add F × (each centred patch of `planes`) × its weight into `sums`, whose rows start at pixel `origin`."""
     count, wide, size = members.shape[1], (len(offsets) + LANES - 1) // LANES * LANES, filters.shape[1]
     for group in range(len(members)):
-        these, matrix = members[group], (filters[group], np.intp(0), wide)
-        ahead = (group + 1) * size
         for channel in range(len(planes)):
             # F is linear, so the patches are read in place and centred afterwards.
-            for k in range(0, count, 4):
-                if channel == 0:  # The filters do not fit in the cache: fetch the next one meanwhile.
-                    for at in range(k * size // count, (k + 4) * size // count, 16):
-                        prefetch(filters, ahead + at)
-                rows = these[k], these[k + 1], these[k + 2], these[k + 3]
-                multiply(planes[channel], rows, offsets, matrix, wide, (stack, k * wide, wide), 1.0, NO)
-            _centre(stack, 0, count, len(offsets), wide, 1.0)
-            _scatter(stack, wide, width, patch, members[group], sums[channel], origin)
+            multiply(planes[channel], members[group], offsets, filters[group], wide, stack, NO)
+            for j in range(0, wide, LANES):
+                mean = _mean(stack, weights[group], wide, j)
+                for k in range(count):
+                    store(stack, k * wide + j, sub(load(stack, k * wide + j), mean))
+            _scatter(stack, wide, width, patch, members[group], weights[group], sums[channel], origin)
 
 
 @kernel
@@ -173,15 +149,16 @@ def count_cover(
     width: int,
     patch: tuple[int, int],
     members: np.ndarray,
+    weights: np.ndarray,
     sums: np.ndarray,
     origin: int,
     stack: np.ndarray,
 ) -> None:
-    """Add one to every pixel of each patch."""
+    """Add each patch's weight to its pixels."""
     for j in range(0, patch[0] * patch[1], LANES):
         store(stack, j, splat(1.0))
     for group in range(len(members)):
-        _scatter(stack, np.intp(0), width, patch, members[group], sums, origin)
+        _scatter(stack, np.intp(0), width, patch, members[group], weights[group], sums, origin)
 
 
 @helper
@@ -191,14 +168,16 @@ def _scatter(
     width: int,
     patch: tuple[int, int],
     members: np.ndarray,
+    weights: np.ndarray,
     sums: np.ndarray,
     origin: int,
 ) -> None:
-    for column in range(0, patch[1], LANES):
-        inside = lanes_below(patch[1] - column)
+    for column in range(0, patch[1], ROW):
+        inside = load_row(EDGE, max(ROW + column - patch[1], 0))
         for k in range(len(members)):
             source, target = k * wide + column, members[k] - origin + column
+            gain = mul(inside, splat_row(weights[k]))
             for _ in range(patch[0]):
-                store(sums, target, fma(load(stack, source), inside, load(sums, target)))
+                store(sums, target, fma(load_row(stack, source), gain, load_row(sums, target)))
                 source += patch[1]
                 target += width

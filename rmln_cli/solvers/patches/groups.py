@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from rmln_cli.parallel.pool import Crew
-from rmln_cli.solvers.kernels.simd import LANES, aligned, padded, with_slack
+from rmln_cli.solvers.kernels.simd import LANES, ROW, aligned, padded, with_slack
 from rmln_cli.solvers.patches import filters, matching
 from rmln_cli.solvers.patches.plans import Plan
 from rmln_cli.solvers.penalty import LogPenalty
@@ -16,8 +16,6 @@ from rmln_cli.solvers.spectral import gram_spectrum
 # alone, so the order of the additions, and with it the result, is the same for any number of threads.
 MOST_BANDS = 12
 BAND_GROUPS = 250
-# The cost of a squared pixel of displacement. It settles ties in flat areas for the nearest patches.
-NEARNESS = 0.01
 
 
 @dataclass(frozen=True)
@@ -42,21 +40,23 @@ class Groups:
         self.patch = min(plan.patch, (height + 1) // 2), min(plan.patch, (width + 1) // 2)
         self._offsets = (np.arange(self.patch[0])[:, None] * width + np.arange(self.patch[1])).ravel()
         self._wide = padded(len(self._offsets))
-        self._window = [
+        rows, columns = self._window = tuple(
             min(2 * plan.radius, size - side) + 1 for size, side in zip(self._shape, self.patch, strict=True)
-        ]
-        self.size = min(padded(plan.group), self._window[0] * self._window[1] // LANES * LANES)
+        )
+        self._reach = np.hypot(*np.ogrid[-rows:rows, -columns : columns + LANES]).astype(np.float32)
+        self.size = min(-(-plan.group // 4), rows * columns // 4) * 4
         """The patches in a group; zero if the picture is too small to make one."""
         self.members = np.empty((0, self.size), np.intp)
+        self.weights = np.empty((0, self.size), np.float32)
         cuts = [cut for cut in plan.families if cut < self._channels]
         self._families = [slice(*ends) for ends in pairwise([0, *cuts, self._channels])]
-        self._filters = aligned(len(self._families), 0, -(-len(self._offsets) // 4) * 4 * self._wide)
-        self._ladder = np.arange(max(self._channels * self.size, self._wide)) * self._wide
+        self._rows = np.arange(-(-len(self._offsets) // 4) * 4)
+        self._filters = aligned(len(self._families), 0, len(self._rows) * self._wide)
         self._doubt = np.zeros(height * width + LANES, np.float32)
         if plan.doubt:
-            lost = np.pad(1 - known.mean(axis=0), [(1, side - 1) for side in self.patch]).cumsum(0).cumsum(1)
-            lost = lost[self.patch[0] :] - lost[: -self.patch[0]]
-            self._doubt[:-LANES] = plan.doubt * (lost[:, self.patch[1] :] - lost[:, : -self.patch[1]]).ravel()
+            self._doubt = with_slack(
+                plan.doubt * box_sums(1 - known.mean(axis=0, dtype=np.float32), self.patch)
+            )
         self._bands: list[_Band] = []
         self._share = np.empty(0, np.float32)
 
@@ -72,33 +72,31 @@ class Groups:
 
     def match(self, planes: np.ndarray, corners: np.ndarray) -> None:
         """Make a group for the patch at each of `corners` (rising), by the mean of the channels."""
-        guide = with_slack(planes.mean(axis=0) if len(planes) > 1 else planes)
+        plan, guide = self._plan, planes.mean(axis=0) if len(planes) > 1 else planes[0]
+        levels = box_sums(guide, self.patch) * np.float32((plan.level / len(self._offsets)) ** 0.5)
+        maps = with_slack(guide, (matching.ROWS + 1) * self._shape[1]), with_slack(levels), self._doubt
         self.members = np.empty((len(corners), self.size), np.intp)
+        self.weights = np.empty(self.members.shape, np.float32)
+        batches = -(-len(corners) // LANES)
         count = min(MOST_BANDS, -(-len(corners) // BAND_GROUPS))
         # The bands grow smaller, so that no thread waits long for the last one.
-        cuts = np.unique(np.rint((1 - np.linspace(1, 0, count + 1) ** 2) * len(corners)).astype(int))
-        runs = (self._window[0] + 1) * padded(self._window[1]) // LANES + 4
+        cuts = np.unique(np.rint((1 - np.linspace(1, 0, count + 1) ** 2) * batches).astype(int)) * LANES
         bands = {}
 
         def work(number: int) -> None:
             groups = slice(cuts[number], cuts[number + 1])
-            members = self.members[groups]
-            search = self._shape, self.patch, self._offsets, self._plan.radius, NEARNESS
-            matching.match(
-                guide,
-                self._doubt,
-                *search,
-                corners[groups],
-                members,
-                np.empty(runs, np.intp),
-                aligned(runs * LANES),
-            )
+            members, weights = self.members[groups], self.weights[groups]
+            search = self._shape, self.patch, self._window, self._reach, float(plan.stretch)
+            distances = aligned((self._window[0] + matching.ROWS) * padded(self._window[1]) + 64)
+            matching.match(maps, *search, corners[groups], members, weights, distances)
+            weights[:] = 1 - plan.falloff * weights
+            weights /= weights.sum(axis=1, keepdims=True)
             origin = int(members.min())
             length = int(members.max() + self._offsets[-1]) + 1 - origin
-            sums = np.zeros((self._channels, length + LANES), np.float32)
-            stack = aligned(self._channels * self.size * self._wide + LANES)
+            sums = np.zeros((self._channels, length + ROW), np.float32)
+            stack = aligned((self._channels * self.size + 1) * self._wide + ROW)
             stack.fill(0)
-            filters.count_cover(self._shape[1], self.patch, members, sums[0], origin, stack)
+            filters.count_cover(self._shape[1], self.patch, members, weights, sums[0], origin, stack)
             bands[number] = _Band(groups, origin, length, sums, stack)
 
         self._crew.share(work, len(cuts) - 1)
@@ -108,7 +106,7 @@ class Groups:
 
     def learn(self, planes: np.ndarray, tau: float) -> None:
         """Make each group's filter from its patches in `planes`, for the threshold `tau`."""
-        count = len(self.members)
+        count = padded(len(self.members))
         if self._filters.shape[1] < count:
             self._filters = aligned(len(self._families), count + count // 16, self._filters.shape[2])
         for family, channels in enumerate(self._families):
@@ -119,23 +117,24 @@ class Groups:
 
         def work(number: int) -> None:
             band = self._bands[number]
-            members, matrices = self._select(band, family)
-            stack, square = band.stack, aligned(2 * self._wide**2)
-            square.fill(0)
+            members, weights, matrices = self._select(band, family)
+            squares = aligned(LANES, matrices.shape[1] + 16)
+            work = aligned(2 * len(self._rows) * (self._wide + 1) * LANES)
+            squares.fill(0)
+            work.fill(0)
             filters.build_filters(
                 source,
                 planes.shape,
                 self.patch,
                 members,
-                float(tau),
-                plan.p == 2,
+                weights,
+                float(tau) if plan.p == 2 else 0.0,
                 matrices,
-                stack,
-                square,
-                self._ladder,
+                (band.stack, squares, work),
+                (self._rows, np.arange(len(planes) * self.size) * self._wide),
             )
             if plan.p != 2:
-                self._filters_by_eigenvalues(matrices, tau)
+                self._filters_by_eigenvalues(matrices[: len(members)], tau)
 
         self._crew.share(work, len(self._bands))
 
@@ -156,8 +155,8 @@ class Groups:
         excess *= self._share
         return np.subtract(flat, excess, out=excess).reshape(planes.shape)
 
-    def _select(self, band: _Band, family: int) -> tuple[np.ndarray, np.ndarray]:
-        return self.members[band.groups], self._filters[family, band.groups]
+    def _select(self, band: _Band, family: int) -> tuple[np.ndarray, ...]:
+        return self.members[band.groups], self.weights[band.groups], self._filters[family, band.groups]
 
     def _add_bands(self, channels: int) -> np.ndarray:
         result = np.zeros((channels, self._shape[0] * self._shape[1]), np.float32)
@@ -175,10 +174,20 @@ class Groups:
             some = matrices[first : first + 64].reshape(-1, matrices.shape[1] // self._wide, self._wide)[
                 :, :n
             ]
-            upper = np.triu(some[:, :, :n])
-            s, vectors = gram_spectrum(upper + np.triu(upper, 1).swapaxes(1, 2))
+            lower = np.tril(some[:, :, :n])
+            s, vectors = gram_spectrum(lower + np.tril(lower, -1).swapaxes(1, 2))
             s = np.maximum(s, 1e-6)
             weights = penalty.weights(s) / penalty.weights(np.array(tau))
             removed = 1 - penalty.shrink(s, tau**2 / p * weights, s, 1) / s
             some[:, :, n:] = 0
             some[:, :, :n] = (vectors * removed[:, None].astype(np.float32)) @ vectors.swapaxes(1, 2)
+
+
+def box_sums(plane: np.ndarray, patch: tuple[int, int]) -> np.ndarray:
+    """The sum over the patch at each corner. It means nothing where the patch does not fit."""
+    sums = plane.ravel()
+    for side, step in zip(patch, (plane.shape[1], 1), strict=True):
+        source, sums = sums, sums.copy()
+        for shift in range(step, side * step, step):
+            sums[:-shift] += source[shift:]
+    return sums.reshape(plane.shape)

@@ -3,105 +3,144 @@
 import numpy as np
 
 from rmln_cli.solvers.kernels.jit import helper, kernel
-from rmln_cli.solvers.kernels.simd import LANES, add, below, broadcast, fma, load, splat, store, sub, total
+from rmln_cli.solvers.kernels.simd import (
+    LANES,
+    add,
+    below,
+    bits_below,
+    broadcast,
+    fma,
+    lanes_below,
+    load,
+    lowest_bit,
+    mul,
+    splat,
+    store,
+    sub,
+    total,
+)
 
+# The rows of candidates that are compared at once. That many may be read past the picture's end.
+ROWS = 8
+# The cost of a squared pixel of displacement. It settles ties in flat areas for the nearest patches.
+NEARNESS = 0.01
 FAR = 1e30
-# Every distance lies between these, since working values are limited.
-LEAST_DISTANCE = 1e-4
-MOST_DISTANCE = 1e17
 
 
 @kernel
 def match(
-    guide: np.ndarray,
-    doubt: np.ndarray,
+    maps: tuple[np.ndarray, np.ndarray, np.ndarray],
     shape: tuple[int, int],
     patch: tuple[int, int],
-    offsets: np.ndarray,
-    radius: int,
-    nearness: float,
+    window: tuple[int, int],
+    reach: np.ndarray,
+    stretch: float,
     corners: np.ndarray,
     members: np.ndarray,
-    starts: np.ndarray,
+    unlikeness: np.ndarray,
     distances: np.ndarray,
 ) -> None:
-    """Fill each row of `members` with the patch at `corners` and its nearest, in raster order.
+    """Fill each row of `members` with the patch at `corners` and its nearest in a `window` around it.
 
-    The distance is the sum of squared differences, plus `nearness` times the squared displacement, plus
-    `doubt` at the other patch's corner. The search window is 2 radius + 1 patches a side, and slides inwards
-    at the borders. `starts` and `distances` are scratch space.
+    `maps` are the picture, and a level and a doubt for each patch. With D the sum of squared differences
+    less the squared difference of the levels, and r the displacement, which the middle of `reach` measures
+    from, the distance is D (1 + stretch r) + NEARNESS r² + doubt. `unlikeness` gets it as a share of the
+    greatest that was admitted. The window slides inwards at the borders. `distances` is scratch space.
     """
-    width = shape[1]
-    last_y, last_x = shape[0] - patch[0], width - patch[1]
-    rows, columns = min(2 * radius, last_y) + 1, min(2 * radius, last_x) + 1
-    across = (columns + LANES - 1) // LANES
-    count = rows * across
+    guide, levels, doubt = maps
+    (height, width), (rows, columns), wanted = shape, window, members.shape[1] - 1
+    across = (columns + LANES - 1) // LANES * LANES
+    vectors = (rows * across + 63) // 64 * 64 // LANES
+    ceiling = 1.0
     for group in range(len(corners)):
         corner = corners[group]
-        y, x = corner // width, corner % width
-        top = max(min(y - radius, last_y + 1 - rows), 0)
-        left = max(min(x - radius, last_x + 1 - columns), 0)
-        for row in range(rows):
-            for block in range(across):
-                starts[row * across + block] = (top + row) * width + left + block * LANES
-        for spare in range(4):
-            starts[count + spare] = corner
-        for first in range(0, count, 4):
-            _compare(guide, corner, offsets, starts, first, distances)
-        # The last row of the scratch space holds the horizontal part of the displacement's cost.
-        side = (count + 4) * LANES
-        for column in range(across * LANES):
-            distances[side + column] = nearness * (left + column - x) ** 2 if column < columns else FAR
-        for row in range(rows):
-            cost = splat(nearness * (top + row - y) ** 2)
-            for block in range(across):
-                at = (row * across + block) * LANES
-                extra = add(load(distances, side + block * LANES), load(doubt, starts[row * across + block]))
-                store(distances, at, add(add(load(distances, at), cost), extra))
-        distances[(y - top) * across * LANES + x - left] = FAR
-        members[group, 0] = corner
-        _select(distances, starts, count, members[group])
+        y, x = divmod(corner, width)
+        up = y - max(min(y - rows // 2, height - patch[0] + 1 - rows), 0)
+        back = x - max(min(x - columns // 2, width - patch[1] + 1 - columns), 0)
+        first = corner - up * width - back
+        for row in range(0, rows, ROWS):
+            for column in range(0, columns, LANES):
+                sums = _compare(guide, width, patch, corner, first + row * width + column)
+                for down in range(ROWS):
+                    store(distances, (row + down) * across + column, sums[down])
+        level, away = broadcast(levels, corner), (rows - up) * reach.shape[1] + columns - back
+        for column in range(0, columns, LANES):
+            beyond = mul(sub(splat(1.0), lanes_below(columns - column)), splat(FAR))
+            for row in range(rows):
+                at, other = row * across + column, first + row * width + column
+                r, gap = load(reach, away + row * reach.shape[1] + column), sub(load(levels, other), level)
+                squares = sub(load(distances, at), mul(gap, gap))
+                growth = fma(squares, splat(stretch), mul(r, splat(NEARNESS)))
+                store(distances, at, add(fma(growth, r, squares), add(load(doubt, other), beyond)))
+        for at in range(rows * across, vectors * LANES, LANES):
+            store(distances, at, splat(FAR))
+        distances[up * across + back] = FAR
+        sure, ceiling = _bracket(distances, vectors, wanted, ceiling)
+        members[group, 0], unlikeness[group, 0], found = corner, 0, 0
+        for limit in (sure, ceiling):
+            for at in range(0, vectors * LANES * (found < wanted), 64):
+                bits = 0
+                for lane in range(0, 64, LANES):
+                    bits |= bits_below(load(distances, at + lane), splat(limit)) << lane
+                while bits and found < wanted:
+                    index = np.uint32(at + lowest_bit(bits))
+                    bits &= bits - 1
+                    found += 1
+                    down, right = divmod(index, np.uint32(across))
+                    members[group, found] = first + down * width + right
+                    unlikeness[group, found] = max(distances[index], 0) / ceiling
+                    distances[index] = FAR
 
 
 @helper
-def _compare(
-    guide: np.ndarray, corner: int, offsets: np.ndarray, starts: np.ndarray, first: int, distances: np.ndarray
-) -> None:
-    """The distances from one patch to four runs of eight neighbouring patches."""
-    p0, p1, p2, p3 = starts[first], starts[first + 1], starts[first + 2], starts[first + 3]
-    s0 = s1 = s2 = s3 = splat(0.0)
-    for j in range(len(offsets)):
-        offset = offsets[j]
-        own = broadcast(guide, corner + offset)
-        d0, d1 = sub(own, load(guide, p0 + offset)), sub(own, load(guide, p1 + offset))
-        d2, d3 = sub(own, load(guide, p2 + offset)), sub(own, load(guide, p3 + offset))
-        s0, s1, s2, s3 = fma(d0, d0, s0), fma(d1, d1, s1), fma(d2, d2, s2), fma(d3, d3, s3)
-    store(distances, first * LANES, s0)
-    store(distances, (first + 1) * LANES, s1)
-    store(distances, (first + 2) * LANES, s2)
-    store(distances, (first + 3) * LANES, s3)
+def _compare(guide: np.ndarray, width: int, patch: tuple[int, int], own: int, other: int) -> tuple:
+    """The sums of squared differences from one patch to ROWS runs of neighbouring patches.
+
+    A patch's rows are taken in pairs, which nearly halves the loads.
+    """
+    s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = splat(0.0)
+    for top in range(0, patch[0] * width, 2 * width):
+        paired = top + width < patch[0] * width
+        for offset in range(top, top + patch[1]):
+            a, at = broadcast(guide, own + offset), other + offset
+            v0, v1, v2 = load(guide, at), load(guide, at + width), load(guide, at + 2 * width)
+            v3, v4 = load(guide, at + 3 * width), load(guide, at + 4 * width)
+            v5, v6 = load(guide, at + 5 * width), load(guide, at + 6 * width)
+            v7 = load(guide, at + 7 * width)
+            s0, s1, s2, s3 = _gain(s0, a, v0), _gain(s1, a, v1), _gain(s2, a, v2), _gain(s3, a, v3)
+            s4, s5, s6, s7 = _gain(s4, a, v4), _gain(s5, a, v5), _gain(s6, a, v6), _gain(s7, a, v7)
+            if paired:
+                b, v8 = broadcast(guide, own + offset + width), load(guide, at + 8 * width)
+                s0, s1, s2, s3 = _gain(s0, b, v1), _gain(s1, b, v2), _gain(s2, b, v3), _gain(s3, b, v4)
+                s4, s5, s6, s7 = _gain(s4, b, v5), _gain(s5, b, v6), _gain(s6, b, v7), _gain(s7, b, v8)
+    return s0, s1, s2, s3, s4, s5, s6, s7
 
 
 @helper
-def _select(distances: np.ndarray, starts: np.ndarray, count: int, members: np.ndarray) -> None:
-    """Fill `members[1:]` by bisecting for the distance that admits just enough; no sort is needed."""
-    wanted = len(members) - 1
-    low, high = LEAST_DISTANCE, MOST_DISTANCE
-    for _ in range(22):
-        middle = np.sqrt(low * high)
-        limit, admitted = splat(middle), splat(0.0)
-        for run in range(count):
-            admitted = add(admitted, below(load(distances, run * LANES), limit))
-        number = total(admitted)
-        if number < wanted:
-            low = middle
+def _gain(sums: object, a: object, b: object) -> object:
+    difference = sub(a, b)
+    return fma(difference, difference, sums)
+
+
+@helper
+def _bracket(distances: np.ndarray, vectors: int, wanted: int, guess: float) -> tuple[float, float]:
+    """Distances that admit at most and at least `wanted` patches. They differ only if some nearly tie."""
+    low, high = NEARNESS / 2, np.inf
+    guess, bracketed = max(guess, NEARNESS), False
+    while high > 1.0005 * low and guess < FAR:
+        limit, a, b, c, d = splat(guess), splat(0.0), splat(0.0), splat(0.0), splat(0.0)
+        for at in range(0, vectors * LANES, 4 * LANES):
+            a = add(a, below(load(distances, at), limit))
+            b = add(b, below(load(distances, at + LANES), limit))
+            c = add(c, below(load(distances, at + 2 * LANES), limit))
+            d = add(d, below(load(distances, at + 3 * LANES), limit))
+        admitted = total(add(add(a, b), add(c, d)))
+        if admitted == wanted:
+            return guess, guess
+        if admitted < wanted:
+            low, bracketed = guess, True
         else:
-            high = middle
-            if number == wanted:
-                break
-    ceiling, found = np.float32(high), 1
-    for index in range(count * LANES):
-        members[found] = starts[index >> 3] + (index & 7)
-        found += distances[index] < ceiling
-        if found > wanted:
-            break
+            high = guess
+        middle = np.sqrt(low * high)
+        guess = min(middle, 2 * low) if bracketed else max(middle, high / 2)
+    return low, high

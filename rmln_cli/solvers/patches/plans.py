@@ -27,6 +27,9 @@ class Plan:
     p: float = 2.0
     doubt: float = 0.0
     """Added to a patch's distance for each of its missing pixels, so that known patches are preferred."""
+    level: float = 0.0
+    stretch: float = 0.0
+    falloff: float = 0.0
     families: tuple[int, ...] = ()
     """If any, the channels are turned into components, and a new filter begins at each of these."""
 

@@ -9,7 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
 from rmln_cli.parallel.pool import Crew
-from rmln_cli.solvers.patches.groups import NEARNESS, Groups
+from rmln_cli.solvers.patches.groups import Groups
+from rmln_cli.solvers.patches.matching import NEARNESS
 from rmln_cli.solvers.patches.plans import Plan
 from rmln_cli.solvers.patches.smooth import smooth_fill
 
