@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-# shrink(A, μ): the proximal step of the penalty, with weight 1/μ. It must leave A as it is.
+# shrink(A, μ): the proximal step of the penalty, with weight 1/μ. It returns a new array.
 Shrink = Callable[[np.ndarray, float], np.ndarray]
 # μ stops here, long after the iteration has frozen, so that a large K cannot overflow it.
 LARGEST_MU = 1e12
@@ -18,9 +18,13 @@ class Admm:
         X = Z - U where missing;  (Y + μ(Z - U)) / (1 + μ) where known, or Y itself if `exact`
         Z = shrink(X + U)
         U = U + X - Z
+
+    A `relax` above 1 puts Z + relax (X - Z) for X in the last two, which converges in fewer steps.
     """
 
-    def __init__(self, data: np.ndarray, known: np.ndarray, start: np.ndarray, *, exact: bool) -> None:
+    def __init__(
+        self, data: np.ndarray, known: np.ndarray, start: np.ndarray, *, exact: bool, relax: float = 1.0
+    ) -> None:
         """`data` is Y, and must be zero where it is not `known`. `start` is the first X and Z."""
         self.x = start.copy()
         self.z = start.copy()
@@ -28,6 +32,7 @@ class Admm:
         self._data = data
         self._known = known.astype(start.dtype)
         self._exact = exact
+        self._relax = relax
         self._mu: float | None = None
         # The X step is linear: X = keep (Z - U) + pull.
         self._keep = 1 - self._known
@@ -40,8 +45,21 @@ class Admm:
         self.x *= self._keep
         self.x += self._pull
         self.u += self.x
+        if self._relax != 1:
+            self.z -= self.x
+            self.z *= self._relax - 1
+            self.u -= self.z
         self.z = shrink(self.u, mu)
         self.u -= self.z
+
+    def joined_by(self, data: np.ndarray, start: np.ndarray) -> "Admm":
+        """This loop with further planes, which are known at the same places."""
+        both = np.concatenate([self._data, data]), self._known, np.concatenate([self.x, start])
+        joined = Admm(*both, exact=self._exact, relax=self._relax)
+        if self._mu is not None:
+            joined._change_mu(self._mu)
+        joined.z[: len(self.z)], joined.u[: len(self.u)] = self.z, self.u
+        return joined
 
     def _change_mu(self, mu: float) -> None:
         if self._mu is not None:

@@ -10,6 +10,8 @@ import numpy as np
 
 # About this many pixels are enough to estimate the channels' covariance.
 SAMPLE = 20_000
+# A component is weak below this share of the first one's detail.
+STRONG = 0.1
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,11 @@ class Components:
             covariance += slopes @ slopes.T / max(2 * slopes.shape[1], 1)
         detail, vectors = np.linalg.eigh(covariance)
         return cls(np.ascontiguousarray(vectors.T[::-1], np.float32), detail[::-1].clip(0))
+
+    @property
+    def strong(self) -> int:
+        """How many components hold detail of their own."""
+        return max(int(np.count_nonzero(self.detail > STRONG * self.detail[0])), 1)
 
     def split(self, planes: np.ndarray) -> np.ndarray:
         return _mix(self.axes, planes)

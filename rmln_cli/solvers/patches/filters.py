@@ -134,6 +134,8 @@ def apply_filters(
     """Add F × (each centred patch of `planes`) × its weight into `sums`, whose rows start at pixel `origin`."""
     count, wide, size = members.shape[1], (len(offsets) + LANES - 1) // LANES * LANES, filters.shape[1]
     for group in range(len(members)):
+        for line in range((group + 1) * size, (group + 2) * size, 16):
+            prefetch(filters, line)
         for channel in range(len(planes)):
             # F is linear, so the patches are read in place and centred afterwards.
             multiply(planes[channel], members[group], offsets, filters[group], wide, stack, NO)

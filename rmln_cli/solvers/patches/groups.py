@@ -64,7 +64,7 @@ class Groups:
         """Corners on a shifted grid that touches the borders, where the patch holds a `needed` pixel."""
         lines = []
         for axis, (size, side) in enumerate(zip(self._shape, self.patch, strict=True)):
-            stride = min(self._plan.stride, side)
+            stride = min(self._plan.stride, side + self._plan.gap)
             line = np.unique(np.r_[0, np.arange(shift[axis] % stride, size - side, stride), size - side])
             needed = needed.take(line[:, None] + np.arange(side), axis=0).any(axis=1).T
             lines.append(line)
@@ -144,14 +144,15 @@ class Groups:
 
         def work(number: int) -> None:
             band = self._bands[number]
-            band.sums.fill(0)
+            sums = band.sums[: len(flat)]
+            sums.fill(0)
             geometry = self._shape[1], self.patch, self._offsets
             for family, channels in enumerate(self._families):
-                target = band.sums[channels], band.origin, band.stack
+                target = sums[channels], band.origin, band.stack
                 filters.apply_filters(flat[channels], *geometry, *self._select(band, family), *target)
 
         self._crew.share(work, len(self._bands))
-        excess = self._add_bands(self._channels)
+        excess = self._add_bands(len(flat))
         excess *= self._share
         return np.subtract(flat, excess, out=excess).reshape(planes.shape)
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, fields, replace
+from functools import partial
 
 import numpy as np
 
@@ -27,9 +28,19 @@ class Plan:
     p: float = 2.0
     doubt: float = 0.0
     """Added to a patch's distance for each of its missing pixels, so that known patches are preferred."""
-    level: float = 0.0
-    stretch: float = 0.0
-    falloff: float = 0.0
+    level: float = 0.5
+    """How far patches that differ only in brightness count as alike."""
+    stretch: float = 0.025
+    """A patch's distance grows by this share for each pixel that it lies away."""
+    falloff: float = 0.4
+    """The least alike patch of a group counts for this much less than the first."""
+    relax: float = 1.6
+    flat: float = 0.5
+    """Until the last round, a patch gets no group while its Laplacian is below this share of τ."""
+    gap: int = 0
+    """The stride may exceed the patch by this much. The other members of the groups cover the gap."""
+    thrifty: bool = True
+    """Nearly empty components of the channels take part in the last round alone."""
     families: tuple[int, ...] = ()
     """If any, the channels are turned into components, and a new filter begins at each of these."""
 
@@ -43,11 +54,12 @@ class Plan:
         """This plan with its thresholds set for noise of that deviation."""
         if not noise:
             return self
-        return replace(self, tau0=math.hypot(self.tau0, 3 * noise), tau=0.7 * math.hypot(self.tau, noise))
+        tau0, tau = math.hypot(self.tau0, 3 * noise), 0.7 * math.hypot(self.tau, noise)
+        return replace(self, tau0=tau0, tau=tau, relax=1, flat=0, gap=0, families=FAMILIES)
 
     def for_masks(self, count: int) -> "Plan":
         """This plan for `count` masks. Where the channels have their own, they help each other."""
-        return replace(self, families=FAMILIES, tau0=1.5 * self.tau0) if count > 1 else self
+        return replace(self, families=FAMILIES, tau0=1.5 * self.tau0, flat=0, gap=0) if count > 1 else self
 
     def under(self, params: PatchParams) -> "Plan":
         """This plan with whatever the user has set."""
@@ -58,54 +70,69 @@ class Plan:
 # The results of a quality's plans are averaged.
 Plans = dict[str, list[Plan]]
 
+# The gain of `best` lies in how much its plans differ.
+_SMALL = partial(Plan, level=0.9, stretch=0.01, flat=0.3)
+_LARGE = partial(Plan, level=0, stretch=0.005, flat=0.3)
+_DENSE = partial(Plan, stretch=0.015)
+_CLUMPED = partial(Plan, stretch=0.01, flat=0)
+_NOISY = partial(Plan, level=0, stretch=0.03, falloff=0.6)
+_PLAIN = partial(Plan, level=0, stretch=0, falloff=0, relax=1, flat=0, thrifty=False)
+
 LIGHT: Plans = {
     "fast": [Plan(6, 6, 24, 7, 4, 3, 40, 12)],
-    "default": [Plan(6, 6, 32, 15, 8, 3, 40, 5)],
+    "default": [Plan(6, 7, 32, 15, 8, 3, 40, 5, gap=1)],
     "best": [
-        Plan(5, 5, 48, 7, 10, 4, 40, 5),
-        Plan(6, 5, 32, 23, 10, 3, 40, 5),
-        Plan(9, 7, 96, 15, 10, 4, 40, 5),
+        _SMALL(4, 4, 16, 19, 10, 3, 50, 5),
+        Plan(6, 6, 32, 23, 10, 3, 50, 5, flat=0.3),
+        _LARGE(8, 7, 32, 27, 10, 3, 50, 5),
     ],
 }
+# Scattered specks are too few for the other members of a group to be sure to cover them.
+SPARSE: Plans = LIGHT | {"default": [Plan(6, 6, 32, 15, 8, 3, 40, 5, flat=0.3)]}
 # Under noise, large groups smooth too much, and the gain lies in averaging patch sizes.
 NOISY: Plans = {
-    "fast": [Plan(6, 6, 32, 7, 4, 3, 40, 8)],
-    "default": [Plan(5, 4, 24, 15, 8, 3, 40, 5), Plan(8, 6, 40, 15, 8, 3, 40, 5)],
+    "fast": [_NOISY(6, 6, 32, 7, 4, 3, 40, 8)],
+    "default": [
+        _NOISY(4, 4, 20, 11, 8, 3, 40, 8),
+        _NOISY(6, 5, 24, 23, 8, 3, 40, 8),
+        _NOISY(9, 8, 40, 15, 8, 3, 40, 8),
+    ],
     "best": [
-        Plan(5, 3, 24, 15, 8, 3, 40, 5),
-        Plan(7, 4, 32, 19, 8, 3, 40, 5),
-        Plan(10, 6, 56, 15, 8, 3, 40, 5),
+        _NOISY(4, 3, 20, 11, 8, 3, 40, 8),
+        _NOISY(6, 3, 24, 23, 8, 3, 40, 8),
+        _NOISY(8, 5, 32, 23, 8, 3, 40, 8),
+        _NOISY(11, 8, 48, 15, 8, 3, 40, 8),
     ],
 }
 MEDIUM: Plans = {
-    "fast": [Plan(6, 6, 24, 7, 5, 4, 60, 16)],
-    "default": [Plan(8, 7, 56, 15, 8, 4, 60, 8)],
+    "fast": [_DENSE(6, 6, 24, 7, 5, 4, 60, 16)],
+    "default": [_DENSE(6, 6, 40, 15, 8, 4, 60, 8)],
     "best": [
-        Plan(5, 5, 32, 15, 12, 4, 60, 8),
-        Plan(7, 6, 48, 15, 12, 4, 60, 8),
-        Plan(10, 8, 80, 15, 12, 4, 60, 8),
+        _SMALL(5, 5, 24, 19, 12, 3, 60, 8),
+        _DENSE(7, 6, 48, 19, 12, 3, 60, 8, flat=0.3),
+        _LARGE(9, 8, 48, 23, 12, 3, 60, 8),
     ],
 }
 HEAVY: Plans = {
-    "fast": [Plan(8, 8, 32, 7, 5, 4, 80, 20)],
-    "default": [Plan(8, 7, 56, 15, 9, 5, 90, 13)],
+    "fast": [_DENSE(7, 7, 32, 7, 5, 4, 80, 20)],
+    "default": [_DENSE(7, 6, 56, 15, 10, 4, 90, 13, flat=0.4)],
     "best": [
-        Plan(6, 5, 40, 15, 12, 5, 90, 12),
-        Plan(8, 7, 64, 15, 12, 5, 90, 12),
-        Plan(11, 9, 96, 15, 12, 5, 90, 12),
+        _SMALL(6, 5, 32, 19, 12, 4, 90, 12),
+        _DENSE(8, 7, 64, 15, 12, 4, 90, 12, flat=0.3),
+        _LARGE(11, 9, 64, 19, 12, 4, 90, 12),
     ],
 }
 STROKES: Plans = {
-    "fast": [Plan(8, 8, 24, 11, 5, 4, 70, 16)],
-    "default": [Plan(8, 7, 32, 19, 9, 5, 70, 10)],
-    "best": [Plan(7, 5, 32, 23, 12, 5, 70, 8), Plan(11, 7, 64, 23, 12, 5, 70, 8)],
+    "fast": [_CLUMPED(8, 8, 24, 11, 5, 4, 70, 16)],
+    "default": [_CLUMPED(8, 7, 32, 19, 9, 5, 70, 10)],
+    "best": [_CLUMPED(7, 5, 32, 23, 12, 5, 70, 8), _CLUMPED(11, 7, 64, 23, 12, 5, 70, 8)],
 }
 HOLES: Plans = {
-    "fast": [Plan(8, 7, 16, 8, 3, 6, 100, 40, doubt=150)],
-    "default": [Plan(10, 7, 24, 8, 4, 6, 100, 40, doubt=150)],
-    "best": [Plan(10, 5, 32, 8, 5, 6, 100, 40, doubt=150), Plan(14, 6, 48, 11, 5, 6, 100, 40, doubt=150)],
+    "fast": [_PLAIN(8, 7, 16, 8, 3, 6, 100, 40, doubt=150)],
+    "default": [_PLAIN(10, 7, 24, 8, 4, 6, 100, 40, doubt=150)],
+    "best": [_PLAIN(10, 5, 32, 8, 5, 6, 100, 40, doubt=150), _PLAIN(14, 6, 48, 11, 5, 6, 100, 40, doubt=150)],
 }
-IMPULSES = Plan(6, 6, 32, 11, 3, 3, 35, 12)
+IMPULSES = _PLAIN(6, 6, 32, 11, 3, 3, 35, 12)
 
 
 def for_damage(missing: np.ndarray, noisy: bool = False) -> Plans:
@@ -118,5 +145,5 @@ def for_damage(missing: np.ndarray, noisy: bool = False) -> Plans:
     if beside > share + 0.25:
         return STROKES
     if share < 0.58:
-        return NOISY if noisy else LIGHT
+        return NOISY if noisy else SPARSE if share < 0.25 else LIGHT
     return MEDIUM if share < 0.72 else HEAVY

@@ -1,6 +1,6 @@
 """Rounds of matching, learning filters and ADMM steps, under a falling threshold."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from rmln_cli.parallel.pool import Crew, Progress
 from rmln_cli.solvers.admm import Admm, Shrink
 from rmln_cli.solvers.patches.components import Components
-from rmln_cli.solvers.patches.groups import Groups
+from rmln_cli.solvers.patches.groups import Groups, box_sums
 from rmln_cli.solvers.patches.plans import Plan
 
 # The grid moves by these shares of its stride each round. They are irrational, to spread its positions.
@@ -35,35 +35,74 @@ def refine(
     groups = Groups(field.data.shape, field.known, plan, crew)
     if not groups.size or not field.needed.any():
         return start
-    admm = Admm(field.data, field.known, start, exact=not field.noise)
-    previous = start
+    if len(start) == 1 or len(field.known) > 1 or plan.families or not plan.thrifty:
+        return _run(field, start, len(start), plan, groups, report)
+    # With one mask for all channels, their components are known at the same pixels.
+    components = Components.of(start)
+    turned = replace(field, data=components.split(field.data))
+    return components.join(_run(turned, components.split(start), components.strong, plan, groups, report))
+
+
+def _run(
+    field: Field, start: np.ndarray, strong: int, plan: Plan, groups: Groups, report: Progress | None
+) -> np.ndarray:
+    """The planes after the `strong` first ones are nearly empty, and join for the last round alone."""
+    admm = Admm(field.data[:strong], field.known, start[:strong], exact=not field.noise, relax=plan.relax)
+    previous, detail = start[:strong], _detail(start, groups.patch) if plan.flat else None
     for number, tau in enumerate(np.geomspace(plan.tau0, plan.tau, plan.rounds)):
+        is_last = number == plan.rounds - 1
         change = admm.x - previous
         previous = admm.x.copy()
         if number >= 2:
             change *= plan.momentum
             admm.x += change
             admm.z += change
-        down, right = (
-            int(number * drift % 1 * plan.stride) - first
-            for drift, first in zip(DRIFT, field.origin, strict=True)
-        )
-        corners = groups.grid(field.needed, (down, right))
-        shrink: Shrink = groups.shrink
-        if plan.families:
-            components = Components.of(admm.x)
-            turned = components.split(admm.x)
-            groups.match(turned[:1], corners)
-            groups.learn(turned, tau)
-            shrink = partial(_shrink_components, groups, components)
-        else:
-            groups.match(admm.x, corners)
-            groups.learn(admm.x, tau)
-        for _ in range(plan.steps):
-            admm.step(shrink, (field.noise or 1) ** 2 / tau**2)
+        if is_last and strong < len(start):
+            admm = admm.joined_by(field.data[strong:], start[strong:])
+        corners = _corners(field, plan, groups, number)
+        if detail is not None and not is_last:
+            corners = corners[detail[corners] > (plan.flat * tau) ** 2]
+        if len(corners):
+            guide = admm.x[:1] * np.float32(len(start) ** -0.5) if strong < len(start) else admm.x
+            threshold = tau * (len(start) / len(admm.x)) ** 0.5
+            shrink = _prepare(groups, plan, admm.x, guide, corners, threshold)
+            for _ in range(plan.steps):
+                admm.step(shrink, (field.noise or 1) ** 2 / tau**2)
         if report:
             report((number + 1) / plan.rounds)
     return admm.z if field.noise else admm.z - admm.u
+
+
+def _corners(field: Field, plan: Plan, groups: Groups, number: int) -> np.ndarray:
+    down, right = (
+        int(number * drift % 1 * plan.stride) - first
+        for drift, first in zip(DRIFT, field.origin, strict=True)
+    )
+    return groups.grid(field.needed, (down, right))
+
+
+def _prepare(
+    groups: Groups, plan: Plan, planes: np.ndarray, guide: np.ndarray, corners: np.ndarray, tau: float
+) -> Shrink:
+    """Match and learn, and return the round's shrinkage."""
+    if not plan.families or len(planes) == 1:
+        groups.match(guide, corners)
+        groups.learn(planes, tau)
+        return groups.shrink
+    components = Components.of(planes)
+    turned = components.split(planes)
+    groups.match(turned[:1], corners)
+    groups.learn(turned, tau)
+    return partial(_shrink_components, groups, components)
+
+
+def _detail(planes: np.ndarray, patch: tuple[int, int]) -> np.ndarray:
+    """The mean squared Laplacian of the patch at each corner, by flat index."""
+    bend = np.zeros(planes.shape[1:], np.float32)
+    for plane in planes:
+        around = plane[:-2, 1:-1] + plane[2:, 1:-1] + plane[1:-1, :-2] + plane[1:-1, 2:]
+        bend[1:-1, 1:-1] += (around - 4 * plane[1:-1, 1:-1]) ** 2
+    return box_sums(bend, patch).ravel() / (len(planes) * patch[0] * patch[1])
 
 
 def _shrink_components(groups: Groups, components: Components, planes: np.ndarray, mu: float) -> np.ndarray:

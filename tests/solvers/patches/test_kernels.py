@@ -23,7 +23,7 @@ def matched(draw, p=2.0):
     plan = Plan(
         draw(st.integers(2, 12)), 5, draw(st.sampled_from([8, 24, 40])), draw(st.integers(2, 9)), 1, 1, 1, 1
     )
-    groups = Groups(shape, np.ones(shape, bool), replace(plan, p=p), Crew())
+    groups = Groups(shape, np.ones(shape, bool), replace(plan, p=p, level=0, stretch=0, falloff=0), Crew())
     groups.match(planes, groups.grid(np.ones(shape[1:], bool), (1, 2)))
     return planes, plan, groups
 
