@@ -57,9 +57,10 @@ class Plan:
         tau0, tau = math.hypot(self.tau0, 3 * noise), 0.7 * math.hypot(self.tau, noise)
         return replace(self, tau0=tau0, tau=tau, relax=1, flat=0, gap=0, families=FAMILIES)
 
-    def for_masks(self, count: int) -> "Plan":
-        """This plan for `count` masks. Where the channels have their own, they help each other."""
-        return replace(self, families=FAMILIES, tau0=1.5 * self.tau0, flat=0, gap=0) if count > 1 else self
+    def for_channels(self, channels: int, masks: int) -> "Plan":
+        """Colour can afford a closer grid. Where the channels have their own masks, they help each other."""
+        plan = replace(self, stride=self.stride - self.gap, gap=0) if channels > 1 else self
+        return replace(plan, families=FAMILIES, tau0=1.5 * plan.tau0, flat=0) if masks > 1 else plan
 
     def under(self, params: PatchParams) -> "Plan":
         """This plan with whatever the user has set."""
@@ -74,7 +75,7 @@ Plans = dict[str, list[Plan]]
 _SMALL = partial(Plan, level=0.9, stretch=0.01, flat=0.3)
 _LARGE = partial(Plan, level=0, stretch=0.005, flat=0.3)
 _DENSE = partial(Plan, stretch=0.015)
-_CLUMPED = partial(Plan, stretch=0.01, flat=0)
+_CLUMPED = partial(Plan, level=0, stretch=0.005, falloff=0, flat=0)
 _NOISY = partial(Plan, level=0, stretch=0.03, falloff=0.6)
 _PLAIN = partial(Plan, level=0, stretch=0, falloff=0, relax=1, flat=0, thrifty=False)
 
@@ -82,8 +83,8 @@ LIGHT: Plans = {
     "fast": [Plan(6, 6, 24, 7, 4, 3, 40, 12)],
     "default": [Plan(6, 7, 32, 15, 8, 3, 40, 5, gap=1)],
     "best": [
-        _SMALL(4, 4, 16, 19, 10, 3, 50, 5),
-        Plan(6, 6, 32, 23, 10, 3, 50, 5, flat=0.3),
+        _SMALL(5, 5, 24, 23, 10, 3, 50, 5),
+        Plan(6, 6, 32, 23, 14, 3, 60, 3, flat=0.3),
         _LARGE(8, 7, 32, 27, 10, 3, 50, 5),
     ],
 }
@@ -115,7 +116,7 @@ MEDIUM: Plans = {
 }
 HEAVY: Plans = {
     "fast": [_DENSE(7, 7, 32, 7, 5, 4, 80, 20)],
-    "default": [_DENSE(7, 6, 56, 15, 10, 4, 90, 13, flat=0.4)],
+    "default": [_DENSE(8, 6, 56, 15, 10, 4, 90, 13, flat=0.4)],
     "best": [
         _SMALL(6, 5, 32, 19, 12, 4, 90, 12),
         _DENSE(8, 7, 64, 15, 12, 4, 90, 12, flat=0.3),
@@ -124,7 +125,7 @@ HEAVY: Plans = {
 }
 STROKES: Plans = {
     "fast": [_CLUMPED(8, 8, 24, 11, 5, 4, 70, 16)],
-    "default": [_CLUMPED(8, 7, 32, 19, 9, 5, 70, 10)],
+    "default": [_CLUMPED(8, 6, 40, 19, 9, 5, 70, 10)],
     "best": [_CLUMPED(7, 5, 32, 23, 12, 5, 70, 8), _CLUMPED(11, 7, 64, 23, 12, 5, 70, 8)],
 }
 HOLES: Plans = {

@@ -19,7 +19,9 @@ TILE_BYTES = 250e6
 
 def fill(problem: Problem, scale: Scale, params: PatchParams, run: Run, result: np.ndarray) -> None:
     """Write the values that `problem` wants into `result`."""
-    filters = 1 + sum(first < problem.unknown.shape[2] for first in FAMILIES)
+    filters = 1 + sum(
+        first < (problem.image if problem.noise else problem.unknown).shape[2] for first in FAMILIES
+    )
     side = tile_side(problem.image.shape[2], params.patch or 6, params.stride or 6, filters)
     boxes = (bounding_box(problem.wanted, core) for core in split(problem.shape, side))
     tiles = [problem.tile(box, MARGIN) for box in boxes if box]
@@ -40,7 +42,10 @@ def _solve(scale: Scale, params: PatchParams, quality: str, job: TileJob, crew: 
     field = Field(scale.encode(problem), problem.known_planes(), needed, noise, (rows.start, columns.start))
     start, roughness = first_guess(field.data, field.known, crew)
     plans = [
-        plan.for_masks(len(field.known)).softened(roughness).for_noise(noise).under(params)
+        plan.for_channels(len(field.data), len(field.known))
+        .softened(roughness)
+        .for_noise(noise)
+        .under(params)
         for plan in for_damage(problem.unknown.transpose(2, 0, 1) & needed, noise > 0)[quality]
     ]
     total = np.zeros_like(start)

@@ -40,7 +40,7 @@ def test_more_effort_gives_more_quality_and_the_papers_power_works(cat, specks, 
 
 def test_the_plan_follows_the_damage(truth, specks):
     masks = [specks(truth, share) for share in (0.02, 0.5, 0.65, 0.9)] + [scratches(truth.shape)]
-    expected = [plans.LIGHT, plans.LIGHT, plans.MEDIUM, plans.HEAVY, plans.STROKES]
+    expected = [plans.SPARSE, plans.LIGHT, plans.MEDIUM, plans.HEAVY, plans.STROKES]
     assert [plans.for_damage(mask[None]) for mask in masks] == expected
 
 
