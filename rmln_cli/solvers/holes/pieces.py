@@ -17,6 +17,8 @@ from rmln_cli.solvers.problem import Problem, Tile, Window, bounding_box, split
 NARROWEST, WIDEST, CHANCE = 11, 65, 1e-9
 # The corners and tips that the square does not reach belong to the hole up to this distance.
 FRINGE = 3
+# A square of this side does not fit where scratches merely cross.
+CROSSING = 15
 CELL = 8
 PIECE_SIDE = 512
 
@@ -74,6 +76,12 @@ def cut_pieces(wide: np.ndarray, unknown: np.ndarray) -> Iterator[Piece]:
                     rows, columns = box
                     placed = slice(y + rows.start, y + rows.stop), slice(x + columns.start, x + columns.stop)
                     yield Piece(placed, pixels[box], depth, row % 2 * 2 + column % 2)
+
+
+def is_crossing(problem: Problem, hole: np.ndarray) -> bool:
+    """Whether a hole is barely wide, and joins thin damage that is filled by now: scratches meet there."""
+    thin = (problem.wanted & ~problem.unknown).any(axis=2)
+    return bool((_grow(hole, 1) & thin).any() and _grow(~hole, CROSSING // 2).all())
 
 
 def in_all_channels(mask: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 
 from rmln_cli import clock
 from rmln_cli.parallel.pool import Crew, part
-from rmln_cli.solvers.holes.pieces import Piece, cut_pieces
+from rmln_cli.solvers.holes.pieces import Piece, cut_pieces, is_crossing
 from rmln_cli.solvers.patches.rounds import Field
 from rmln_cli.solvers.problem import Problem, Run, Tile
 from rmln_cli.solvers.scale import Scale
@@ -55,7 +55,8 @@ def _solve(scale: Scale, texture: float, quality: str, seed: int, job: _Job, cre
     needed[job.tile.inner] = job.piece.pixels
     field = Field(scale.encode(job.problem), job.problem.known_planes(), needed)
     rng = np.random.default_rng([seed, *(side.start for side in job.piece.box)])
-    collage = removal.fill(field, quality, rng, crew) if texture else None
+    is_object = texture and not is_crossing(job.problem, needed)
+    collage = removal.fill(field, quality, rng, crew) if is_object else None
     if collage is not None and texture == 1:
         planes = collage
     else:
