@@ -1,7 +1,8 @@
-"""Restore one frame through the array API, minding alpha, nodata and the file's own value range."""
+"""Restore frames through the array API, minding alpha, nodata and the file's own value range."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,64 +14,129 @@ from rmln_cli.restore.missing import Missing, either, union
 from rmln_cli.restore.solver import Solver
 from rmln_cli.restore.stage import Stage
 
+# With `across_frames`, this many channels at most are solved together.
+_MOST_CHANNELS = 512
+
+
+@dataclass(frozen=True)
+class _Task:
+    """A frame whose alpha is restored, and what its colour asks of the solver."""
+
+    frame: Frame
+    alpha: np.ndarray | None
+    values: np.ndarray
+    wanted: np.ndarray
+    unusable: np.ndarray | None
+    noise: float | None
+
+    @property
+    def is_empty(self) -> bool:
+        """An empty layer or frame stays empty."""
+        return self.alpha is not None and not self.alpha.any()
+
 
 def restore_picture(
     picture: Picture, missing: Sequence[Missing], solver: Solver, stage: Stage
 ) -> tuple[Picture, float | None]:
     """The restored picture, and the mean noise level of its frames."""
-    frames, levels, count = [], [], len(picture.frames)
-    for index, (frame, found) in enumerate(zip(picture.frames, missing, strict=True)):
-        try:
-            frame, noise = restore_frame(frame, found, solver, stage.step(index, count))
-        except InputError as error:
-            raise InputError(f"frame {index + 1}: {error}" if count > 1 else str(error)) from error
-        frames.append(frame)
-        if noise is not None:
-            levels.append(noise)
+    frames, levels, count = list(picture.frames), [], len(picture.frames)
+    batches = _batches(frames) if solver.across_frames else [[index] for index in range(count)]
+    if solver.across_frames and count == 1:
+        stage.warn("--across-frames does nothing: there is only one frame")
+    for number, batch in enumerate(batches):
+        step, tasks = stage.step(number, len(batches)), {}
+        for index in batch:
+            with _blame([index], count):
+                if task := _pose(frames[index], missing[index], solver, replace(step, progress=None)):
+                    tasks[index] = task
+        with _blame(batch, count):
+            frames_done = _solve(list(tasks.values()), solver, step)
+        for index, frame in zip(tasks, frames_done, strict=True):
+            frames[index] = frame
+        levels += [task.noise for task in tasks.values() if task.noise is not None]
     return replace(picture, frames=tuple(frames)), sum(levels) / len(levels) if levels else None
 
 
 def restore_frame(frame: Frame, missing: Missing, solver: Solver, stage: Stage) -> tuple[Frame, float | None]:
     """The restored frame, and the noise level that was assumed."""
+    task = _pose(frame, missing, solver, replace(stage, progress=None))
+    return (_solve([task], solver, stage)[0], task.noise) if task else (frame, None)
+
+
+def _batches(frames: Sequence[Frame]) -> list[list[int]]:
+    if len({(frame.colour.shape, frame.pixels.dtype) for frame in frames}) > 1:
+        raise InputError("--across-frames needs frames of one size and type")
+    count = min(-(-len(frames) * frames[0].colour.shape[2] // _MOST_CHANNELS), -(-len(frames) // 2))
+    return [batch.tolist() for batch in np.array_split(np.arange(len(frames)), count)]
+
+
+@contextmanager
+def _blame(batch: Sequence[int], count: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if count == 1 or len(batch) > 1:
+            raise
+        raise InputError(f"frame {batch[0] + 1}: {error}") from error
+
+
+def _pose(frame: Frame, missing: Missing, solver: Solver, stage: Stage) -> _Task | None:
+    """None for a frame that is all nodata, and is to stay so."""
     if missing.pixels.all():
         raise InputError(
             f"all {size_text(frame.shape)} pixels are masked, so nothing is left to restore from"
         )
-    wanted, unusable = (
-        union(missing.pixels, missing.samples),
-        either(validity.find_unusable(frame), missing.left),
-    )
+    wanted = union(missing.pixels, missing.samples)
+    unusable = either(validity.find_unusable(frame), missing.left)
     if unusable is not None and unusable.all() and not missing.pixels.any():
         if missing.samples is None:
-            return frame, None
+            return None
         raise InputError("every pixel is nodata, so nothing is left to restore from")
 
     alpha = None if frame.alpha is None else frame.pixels[..., frame.alpha]
-    colour_share = 1.0
     if alpha is not None and missing.pixels.any():
         alpha, known = alpha.copy(), alpha[~missing.pixels]
         if known.min() == known.max():
             alpha[missing.pixels] = known[0]
         else:
-            colour_share = 0.7
-            alpha = solver.fill(alpha, missing.pixels, stage.part(0, 1 - colour_share))
+            alpha = solver.fill(alpha, missing.pixels, stage)
             np.clip(alpha, 0, frame.opaque, out=alpha, where=missing.pixels, casting="unsafe")
 
     values = _straight_colour(frame)
     noise = api.estimate_noise(values, union(wanted, unusable)) if solver.noise == "auto" else solver.noise
-    changed = np.atleast_3d(wanted)
-    if noise:
+    return _Task(frame, alpha, values, wanted, unusable, noise)
+
+
+def _solve(tasks: Sequence[_Task], solver: Solver, stage: Stage) -> list[Frame]:
+    """Several frames are solved as the channels of one picture."""
+    live, colours = [task for task in tasks if not task.is_empty], []
+    if len(live) == 1:
+        (task,) = live
+        colours = [solver.fill(task.values, task.wanted, stage, task.unusable, task.noise)]
+    elif live:
+        values = np.dstack([task.values for task in live])
+        wanted = np.dstack([_per_value(task.wanted, task) for task in live])
+        unusable = np.dstack([_per_value(task.unusable, task) for task in live])
+        noise = sum(task.noise or 0 for task in live) / len(live)
+        colours = np.dsplit(solver.fill(values, wanted, stage, unusable, noise), len(live))
+    solved = iter(colours)
+    return [_finish(task, task.values.copy() if task.is_empty else next(solved)) for task in tasks]
+
+
+def _per_value(mask: np.ndarray | None, task: _Task) -> np.ndarray:
+    return np.broadcast_to(np.atleast_3d(False if mask is None else mask), task.values.shape)
+
+
+def _finish(task: _Task, colour: np.ndarray) -> Frame:
+    frame, alpha, unusable = task.frame, task.alpha, task.unusable
+    changed = np.atleast_3d(task.wanted)
+    if task.noise:
         changed = np.ones((*frame.shape, 1), bool) if unusable is None else changed | ~np.atleast_3d(unusable)
-    if alpha is not None and not alpha.any():
-        colour = values.copy()  # an empty layer or frame stays empty
-    else:
-        colour = solver.fill(values, wanted, stage.part(1 - colour_share, 1), unusable, noise)
     if frame.premultiplied and alpha is not None:
         colour = _premultiplied(colour, alpha, changed, frame)
     _keep_valid(colour, changed, frame)
-
     pixels = colour if frame.alpha is None else np.insert(colour, frame.alpha, alpha, axis=2)  # type: ignore[arg-type]
-    return validity.with_filled(frame, pixels, changed), noise
+    return validity.with_filled(frame, pixels, changed)
 
 
 def _straight_colour(frame: Frame) -> np.ndarray:

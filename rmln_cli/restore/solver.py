@@ -37,6 +37,8 @@ class Solver:
 
     def check(self, table: bool) -> None:
         configure(self.method_for(table), self.quality, self.params, noisy=self.noise is not None)
+        if self.across_frames and self.method not in (None, DEFAULT_METHOD):
+            raise InputError(f"--across-frames needs {DEFAULT_METHOD}: {self.method} solves each plane alone")
         if self.labels and self.noise is not None:
             raise InputError("--labels and --noise contradict each other: classes have no noise level")
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rmln_cli.parallel.pool import part
-from rmln_cli.solvers.holes import wide
+from rmln_cli.solvers.holes import channels, wide
 from rmln_cli.solvers.holes.pieces import find_wide
 from rmln_cli.solvers.patches import thin
 from rmln_cli.solvers.patches.settings import PatchParams
@@ -17,12 +17,22 @@ def restore(problem: Problem, params: PatchParams, run: Run) -> np.ndarray:
     """Thin damage comes first, so that wide holes among specks have whole patches to copy from."""
     result, scale = problem.image.copy(), picture_scale(problem)
     holes = find_wide(problem)
-    if holes is None:
+    own = channels.find_own(problem, holes)
+    if holes is None and own is None:
         thin.fill(problem, scale, params, run, result)
         return result
-    rest = replace(problem, wanted=problem.wanted & ~holes[..., None])
-    share = np.count_nonzero(rest.wanted) / np.count_nonzero(problem.wanted)
-    thin.fill(rest, scale, params, replace(run, progress=part(run.progress, 0, share)), result)
-    remaining = Problem(result, problem.unknown & ~rest.wanted, problem.wanted)
-    wide.fill(remaining, holes, scale, params.texture, replace(run, progress=part(run.progress, share, 1)))
+    rest = problem.wanted if holes is None else problem.wanted & ~holes[..., None]
+    own_end = float(np.count_nonzero(rest) / np.count_nonzero(problem.wanted))
+    rest = rest if own is None else rest & ~own
+    thin_end = float(np.count_nonzero(rest) / np.count_nonzero(problem.wanted))
+
+    def stage(start: float, end: float) -> Run:
+        return replace(run, progress=part(run.progress, start, end))
+
+    thin.fill(replace(problem, wanted=rest), scale, params, stage(0, thin_end), result)
+    remaining = Problem(result, problem.unknown & ~rest, problem.wanted)
+    if own is not None:
+        channels.fill(remaining, own, scale, stage(thin_end, own_end))
+    if holes is not None:
+        wide.fill(remaining, holes, scale, params.texture, stage(own_end, 1))
     return result

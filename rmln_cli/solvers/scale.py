@@ -25,6 +25,9 @@ class Scale:
     low: np.ndarray
     high: np.ndarray
 
+    def of_channels(self, channels: slice) -> "Scale":
+        return Scale(self.offset[channels], self.step[channels], self.low[channels], self.high[channels])
+
     def encode(self, problem: Problem, dtype: type = np.float32) -> np.ndarray:
         """The working values as (C, H, W), with zero for the unknown ones."""
         planes: np.ndarray = np.zeros((problem.image.shape[2], *problem.shape), dtype)

@@ -51,6 +51,13 @@ def test_light_commands_skip_heavy_imports(start, arguments, absent):
     assert (process.communicate()[1], process.returncode) == (b"", 0)
 
 
+def test_a_warm_run_on_thin_damage_needs_neither_numba_nor_scipy_nor_rich(start):
+    words = ["inpaint", "a.png", "--mr", "0.5", "-f"]
+    assert start(*words).wait() == 0
+    process = start(*words, first="import sys; sys.modules.update(numba=None, scipy=None, rich=None)")
+    assert process.wait() == 0, process.stderr.read()
+
+
 @pytest.mark.parametrize(
     ("number", "code"), [(signal.SIGINT, -signal.SIGINT), (signal.SIGTERM, 143), (signal.SIGKILL, -9)]
 )

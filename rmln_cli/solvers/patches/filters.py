@@ -30,7 +30,7 @@ from rmln_cli.solvers.patches.inverse import invert
 # Not the literals, for each of which numba would compile the callee again.
 YES, NO = np.True_, np.False_
 # A row that is loaded n values before the middle has ones in its first n lanes.
-EDGE = np.repeat(np.float32([1, 0]), ROW)
+EDGE = np.repeat(np.array([1, 0], np.float32), ROW)
 
 
 @kernel
@@ -131,7 +131,7 @@ def apply_filters(
     origin: int,
     stack: np.ndarray,
 ) -> None:
-    """Add F × (each centred patch of `planes`) × its weight into `sums`, whose rows start at pixel `origin`."""
+    """Add F × (each centred patch of `planes`) × its weight into `sums`, which starts at pixel `origin`."""
     count, wide, size = members.shape[1], (len(offsets) + LANES - 1) // LANES * LANES, filters.shape[1]
     for group in range(len(members)):
         for line in range((group + 1) * size, (group + 2) * size, 16):

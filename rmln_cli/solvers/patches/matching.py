@@ -86,8 +86,8 @@ def match(
                     index = np.uint32(at + lowest_bit(bits))
                     bits &= bits - 1
                     found += 1
-                    down, right = divmod(index, np.uint32(across))
-                    members[group, found] = first + down * width + right
+                    line, right = divmod(index, np.uint32(across))
+                    members[group, found] = first + line * width + right
                     unlikeness[group, found] = max(distances[index], 0) / ceiling
                     distances[index] = FAR
 
