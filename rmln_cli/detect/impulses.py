@@ -24,6 +24,11 @@ PASSES = ((0, 0), (1, 1), (0, 1), (1, 0)) * 2
 # The picture is estimated as if under this noise, which absorbs the impulses that are still trusted.
 NOISE = 8.0
 FIRST_ERROR = 20.0
+SPAN = 0.8 * FULL
+# In a picture of little but noise, such as a dark frame, the working values are scaled to this much noise.
+MOST_NOISE = 10.0
+# This share of the differences between neighbours lies under this many deviations of normal noise.
+QUIET_SHARE, QUIET_DEVIATIONS = 0.2, 0.358
 
 
 def find(problem: Problem, run: Run) -> np.ndarray:
@@ -34,16 +39,26 @@ def find(problem: Problem, run: Run) -> np.ndarray:
     jobs = [
         TileJob(problem.crop(tile.window), tile) for tile in tiles if not problem.unknown[tile.core].all()
     ]
-    scale = picture_scale(problem, _median_ends, 0.8 * FULL)
+    scale = picture_scale(problem, _ends, SPAN)
     for job, marks in run.pool.run(partial(_solve, scale), jobs, run.progress):
         found[job.tile.core] = marks
     return found
 
 
-def _median_ends(sample: np.ndarray, low: float, high: float) -> np.ndarray | None:
-    """The range of running medians, since impulses may lie far outside the picture's own."""
-    medians = ndimage.median_filter(sample[(sample > low) & (sample < high)], 15)
-    return np.quantile(medians, (0.005, 0.995), method="nearest") if medians.size else None
+def _ends(sample: np.ndarray, low: float, high: float) -> np.ndarray | None:
+    """The range of running medians, which impulses far outside it do not move; wider under noise."""
+    inner = sample[(sample > low) & (sample < high)]
+    if inner.size < 2:
+        return None
+    least, most = np.quantile(ndimage.median_filter(inner, 15), (0.005, 0.995), method="nearest")
+    return np.array([least, max(most, least + SPAN * _noise(inner) / MOST_NOISE)])
+
+
+def _noise(values: np.ndarray) -> float:
+    """From the smallest differences, which impulses and detail hardly move. Rounding counts as noise too."""
+    steps = np.abs(np.diff(values))
+    finest = steps[steps > 0].min() if steps.any() else 0
+    return max(np.quantile(steps, QUIET_SHARE) / QUIET_DEVIATIONS, finest * 2)
 
 
 def _solve(scale: Scale, job: TileJob, crew: Crew) -> np.ndarray:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
+from rmln_cli.detect import shapes
 from rmln_cli.solvers.scale import FULL
 
 BETWEEN, LEAST, GREATEST = range(3)
@@ -24,9 +25,11 @@ RAREST = 1e-5
 ODDS = 0.3
 # Smaller errors are let be. The limit is lower at an end of the range where impulses are this common.
 SMALLEST_ERROR, COMMON = 10.0, 0.01
-ALIKE = 20.0
+# So are errors within this many deviations of the noise, which is the spread in the quietest places.
+DEVIATIONS, QUIETEST = 3, 0.05
 RUN = 63
-NEIGHBOURS = [(down, across) for down in (-1, 0, 1) for across in (-1, 0, 1) if down or across]
+# How much of the error of a neighbour at the side, and of one at the corner, a right value shares.
+SIDE_SHARE, CORNER_SHARE = 0.5, 0.2
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,11 @@ class Channel:
     @classmethod
     def of(cls, values: np.ndarray, known: np.ndarray, least: np.ndarray, greatest: np.ndarray) -> "Channel":
         kinds = np.where(least, LEAST, np.where(greatest, GREATEST, BETWEEN)) * known
-        return cls(values, known, kinds, known & ~_in_runs(kinds == LEAST) & ~_in_runs(kinds == GREATEST))
+        spared = _in_runs(kinds == LEAST) | _in_runs(kinds == GREATEST)
+        for end in (kinds == LEAST, kinds == GREATEST):
+            spared |= end & (2 * np.count_nonzero(end) > np.count_nonzero(known))  # the paper of a document
+        spared |= shapes.stars(values, known) | shapes.strokes(values, known)
+        return cls(values, known, kinds, known & ~spared)
 
 
 def scattered_ends(channel: Channel) -> np.ndarray:
@@ -49,7 +56,7 @@ def scattered_ends(channel: Channel) -> np.ndarray:
     marks = np.zeros_like(channel.known)
     for end in (channel.kinds == LEAST, channel.kinds == GREATEST):
         marks |= end & (ndimage.uniform_filter(end.astype(np.float32), 5) < 0.65)
-    return _without_structure(channel.values, marks & channel.eligible)
+    return marks & channel.eligible
 
 
 def judge(channel: Channel, errors: np.ndarray, picture: np.ndarray, suspect: np.ndarray) -> np.ndarray:
@@ -58,7 +65,7 @@ def judge(channel: Channel, errors: np.ndarray, picture: np.ndarray, suspect: np
     if not known.any():
         return suspect
     spreads = SPREADS + RELIEF * (ndimage.maximum_filter(picture, 3) - ndimage.minimum_filter(picture, 3))
-    densities = _likelihoods(errors, spreads, kinds)
+    densities = _likelihoods(_unshared(errors * known), spreads, kinds)
     widths = np.array([np.clip(np.ptp(channel.values[known]), FULL, 2 * FULL), 1, 1])
     rates = np.bincount(kinds[suspect], minlength=3) / np.count_nonzero(known) + RAREST
 
@@ -77,13 +84,29 @@ def judge(channel: Channel, errors: np.ndarray, picture: np.ndarray, suspect: np
         belief /= belief.sum(axis=0)
         density = (belief * densities).sum(axis=0)
         # The rates are read mostly from flat places, where impulses cannot be mistaken.
-        weight = known / ((belief * spreads).sum(axis=0) + 2) ** 2
+        spread = (belief * spreads).sum(axis=0)
+        weight = known / (spread + 2) ** 2
         for _ in range(4):
             chance = np.divide(*weigh(density))
             rates = np.bincount(kinds.ravel(), (chance * weight).ravel(), 3) / weight.sum() + RAREST
     common = (kinds != BETWEEN) & (rates[kinds] > COMMON)
-    notable = np.abs(errors) > np.where(common, SMALLEST_ERROR / 4, SMALLEST_ERROR)
-    return _without_structure(channel.values, (chance > ODDS) & notable & channel.eligible)
+    smallest = np.where(common, SMALLEST_ERROR / 4, SMALLEST_ERROR)
+    notable = np.abs(errors) > np.maximum(smallest, DEVIATIONS * np.quantile(spread[known], QUIETEST))
+    return (chance > ODDS) & notable & channel.eligible
+
+
+def _unshared(errors: np.ndarray) -> np.ndarray:
+    """The errors less what their neighbours' explain.
+
+    Where the prediction misses a detail, it misses it in several pixels alike, and an impulse stands alone.
+    A neighbour counts most when its error has the same size: a far larger one is an impulse itself.
+    """
+    height, width = errors.shape
+    framed, own, result = np.pad(errors, 1), errors**2 + 1e-6, errors.copy()
+    for down, across in shapes.NEIGHBOURS:
+        other = framed[1 + down : 1 + down + height, 1 + across : 1 + across + width]
+        result -= (CORNER_SHARE if down and across else SIDE_SHARE) * other / (1 + other**2 / own)
+    return result
 
 
 def _likelihoods(errors: np.ndarray, spreads: np.ndarray, kinds: np.ndarray) -> np.ndarray:
@@ -108,25 +131,3 @@ def _in_runs(end: np.ndarray) -> np.ndarray:
         far, near = (ndimage.uniform_filter1d(share, size, axis, mode="wrap") for size in (RUN, 7))
         crowded |= (far > limit) & (near > 0.7)
     return end & crowded
-
-
-def _without_structure(values: np.ndarray, marks: np.ndarray) -> np.ndarray:
-    """Drop the marks with two alike marked neighbours, if chance cannot explain them: they are fine lines."""
-    rows, columns = np.nonzero(marks)
-
-    def alike(among: np.ndarray, down: int = 0, across: int = 0) -> np.ndarray:
-        framed, own = (
-            np.pad(np.where(among, values, np.inf), 1, constant_values=np.inf),
-            values[rows, columns],
-        )
-        y, x = (rows + down) % marks.shape[0] + 1, (columns + across) % marks.shape[1] + 1
-        return np.sum([np.abs(framed[y + i, x + j] - own) < ALIKE for i, j in NEIGHBOURS], axis=0)
-
-    # The neighbours of an unrelated place show what chance does.
-    clumped, by_chance = alike(marks) >= 2, int(np.count_nonzero(alike(marks, 23, 37) >= 2))
-    if np.count_nonzero(clumped) > min(5 * by_chance, (len(rows) + by_chance) / 2) + 2:
-        lines = np.zeros_like(marks)
-        lines[rows[clumped], columns[clumped]] = True
-        marks[rows, columns] = alike(lines) == 0
-        marks &= ~lines
-    return marks

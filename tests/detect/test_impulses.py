@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from PIL import Image, ImageDraw
 from scipy import ndimage
 
 from rmln_cli import find_impulses, inpaint
@@ -54,6 +55,37 @@ def test_clipped_areas_are_left_alone_but_specks_in_them_are_found(truth):
     y, x = np.argwhere(ndimage.minimum_filter(clipped, 9) == 255)[200]
     clipped[y, x] = 0
     assert np.argwhere(find_impulses(clipped)).tolist() == [[y, x]]
+
+
+def test_a_dark_frame_is_judged_against_its_own_noise(specks):
+    frame = np.random.default_rng(0).normal(500, 8, (100, 100)).astype(np.uint16)
+    hot = specks(frame, 0.01)
+    found = find_impulses(np.where(hot, np.uint16(20_000), frame))
+    assert found[hot].all()
+    assert found[~hot].mean() < 0.005
+
+
+@pytest.mark.parametrize("width", [2, 2.5, 4])
+def test_stars_are_spared_and_hot_pixels_among_them_are_not(width):
+    peaks = np.zeros((96, 96))
+    peaks[14::24, 14::24] = 20_000
+    sky = np.random.default_rng(0).normal(1000, 10, peaks.shape) + ndimage.gaussian_filter(
+        peaks, width / 2.355
+    )
+    sky[2::24, 2::24] += 5000
+    found = find_impulses(sky.astype(np.float32))
+    assert found[2::24, 2::24].all()
+    assert np.count_nonzero(found) == 16
+
+
+@pytest.mark.parametrize("on_paper", [True, False])
+def test_lettering_of_one_pixel_is_spared(camera, on_paper):
+    page = Image.new("L", (200, 96), 230) if on_paper else Image.fromarray(camera[:96, :200])
+    pen = ImageDraw.Draw(page)
+    pen.fontmode = "1"
+    pen.multiline_text((4, 4), "Five quacking zephyrs, i.e. 12: jolt.\n" * 6, 10)
+    pixels = np.array(page)
+    assert np.count_nonzero(find_impulses(pixels)) < 0.02 * np.count_nonzero(pixels == 10)
 
 
 def test_fine_lines_are_not_impulses():
