@@ -1,0 +1,55 @@
+"""The odds of damage at one scale: a first look, and then two that are told what it found."""
+
+import numpy as np
+from scipy import ndimage
+
+from rmln_cli.detect import regions
+from rmln_cli.detect.dust import tints
+from rmln_cli.detect.dust.views import View
+from rmln_cli.parallel.pool import part
+from rmln_cli.solvers.problem import Run
+
+# The first look's share of the result.
+FIRST = 0.15
+# A first look has found damage if so many places have the lesser log odds, or so many pixels the greater.
+# The counts are for a picture of AREA pixels, and grow with the root of a larger one's.
+TELLING, CERTAIN = 2.0, 3.5
+PLACES, PIXELS, AREA = 10, 60, 150_000
+# A region's log odds fall by this much each time that its broad part doubles, but by no more than the second.
+BREADTH, BROADEST = 0.45, 2.2
+BROAD = 5
+
+
+def log_odds(view: View, run: Run, is_main: bool) -> np.ndarray | None:
+    """(H, W). None if this is not the main scale, and a first look finds nothing."""
+    first = view.log_odds(None, run.pool, part(run.progress, 0, 0.4))
+    told = _tint(view, first[..., 0], light=True), _tint(view, first[..., 1], light=False)
+    if not is_main and all(tint is None for tint in told):
+        return None
+    odds = view.log_odds(told, run.pool, part(run.progress, 0.4, 1))
+    first -= odds
+    first *= FIRST
+    odds += first
+    del first
+    return _doubting_the_broad(np.maximum(odds[..., 0], odds[..., 1]))
+
+
+def _tint(view: View, odds: np.ndarray, light: bool) -> np.ndarray | None:
+    known = ~view.problem.unknown.any(axis=2)
+    sure, more = (odds > TELLING) & known, max(odds.size / AREA, 1) ** 0.5
+    places = ndimage.label(sure, regions.TOUCHING)[1]
+    if places < PLACES * more and np.count_nonzero(sure & (odds > CERTAIN)) < PIXELS * more:
+        return None
+    return tints.of(view.colours(regions.holding(sure, (odds > 0) & known)), light)
+
+
+def _doubting_the_broad(odds: np.ndarray) -> np.ndarray:
+    """Lower the peak of each region by its breadth. A broad false mark, on an ear or a bow, does most harm."""
+    likely = odds > 0
+    labels, count = ndimage.label(likely, regions.TOUCHING)
+    broad = np.bincount(labels[ndimage.minimum_filter(likely, BROAD)], minlength=count + 1)
+    owners, values, peaks = labels[likely], odds[likely], np.zeros(count + 1, np.float32)
+    np.maximum.at(peaks, owners, values.astype(np.float32))
+    peaks -= np.minimum(BREADTH * np.log2(1 + broad / BROAD), BROADEST)
+    odds[likely] = np.minimum(values, peaks[owners])
+    return odds

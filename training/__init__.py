@@ -1,0 +1,1 @@
+"""Make the dust detector's weights: `python -m training`. Not installed."""

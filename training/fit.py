@@ -1,0 +1,93 @@
+"""The training loop. It gives the same weights whether or not it was stopped and resumed."""
+
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch.nn.functional import binary_cross_entropy_with_logits
+
+from training.examples import Examples
+from training.model import Detector
+
+BATCH = 6
+RATES = 0.008, 0.003
+# The rates rise for this many steps, hold, and fall to nothing over this last share of the steps.
+WARM_UP, COOL_DOWN = 60, 0.6
+SAVE_EVERY = 200
+
+
+class Muon(torch.optim.Optimizer):
+    """Momentum whose step is made orthogonal (Jordan and others, 2024). torch's own takes no convolutions."""
+
+    def __init__(self, parameters: list[torch.nn.Parameter], lr: float, decay: float) -> None:
+        super().__init__(parameters, {"lr": lr, "decay": decay})
+
+    @torch.no_grad()
+    def step(self) -> None:
+        (group,) = self.param_groups
+        for weight in group["params"]:
+            momentum = self.state[weight].setdefault("momentum", torch.zeros_like(weight))
+            momentum.lerp_(weight.grad, 0.05)
+            step = weight.grad.lerp(momentum, 0.95).flatten(1)
+            step /= step.norm() + 1e-12
+            for _ in range(4):
+                gram = step @ step.T
+                step = 3.4445 * step + (2.0315 * gram @ gram - 4.775 * gram) @ step
+            weight.mul_(1 - group["lr"] * group["decay"]).sub_(step.view(weight.shape), alpha=group["lr"])
+
+
+@dataclass(frozen=True)
+class Phase:
+    checkpoint: Path
+    steps: int
+    seed: int
+    pace: float = 1
+    """The share of RATES that it learns at."""
+
+
+def fit(model: Detector, examples: Examples, phase: Phase, resume: bool) -> None:
+    checkpoint, steps, seed = phase.checkpoint, phase.steps, phase.seed
+    inner, rest = [], []
+    for name, weight in model.named_parameters():
+        (inner if weight.ndim > 1 and not name.startswith(("first", "last")) else rest).append(weight)
+    optimisers = Muon(inner, RATES[0], 0.02), torch.optim.Adam(rest, RATES[1], (0.9, 0.99))
+    parts, losses = (model, *optimisers), []
+    for step in range(_load(checkpoint, parts, steps) if resume and checkpoint.exists() else 0, steps):
+        loss = _loss(model, examples, np.random.default_rng([seed, step + 1]))
+        model.zero_grad()
+        loss.backward()
+        torch.nn.utils.clip_grad_norm_(model.parameters(), 0.3)
+        for optimiser, rate in zip(optimisers, RATES, strict=True):
+            optimiser.param_groups[0]["lr"] = (
+                phase.pace * rate * min((step + 1) / WARM_UP, _cooling(step, steps))
+            )
+            optimiser.step()
+        losses.append(loss.item())
+        if (done := step + 1) % SAVE_EVERY == 0:
+            minutes = time.process_time() / 60
+            print(f"step {done}  loss {np.mean(losses[-SAVE_EVERY:]):.4f}  {minutes:.1f} min", flush=True)
+            draft = checkpoint.with_suffix(".part")
+            torch.save((done, _cooling(step, steps), [part.state_dict() for part in parts]), draft)
+            draft.replace(checkpoint)
+
+
+def _cooling(step: int, steps: int) -> float:
+    return min(1, (1 - step / steps) / COOL_DOWN)
+
+
+def _loss(model: Detector, examples: Examples, random: np.random.Generator) -> torch.Tensor:
+    batch = zip(*(examples.draw(random) for _ in range(BATCH)), strict=True)
+    features, damaged, weights = (torch.from_numpy(np.stack(part, dtype=np.float32)) for part in batch)
+    return binary_cross_entropy_with_logits(model(features), damaged, weights)
+
+
+def _load(checkpoint: Path, parts: tuple, steps: int) -> int:
+    """Restore the model and its optimisers, and return the number of steps done."""
+    done, cooling, states = torch.load(checkpoint)
+    if cooling != _cooling(done - 1, steps):
+        raise SystemExit(f"{checkpoint} is not part of a run of {steps} steps")
+    for part, state in zip(parts, states, strict=True):
+        part.load_state_dict(state)
+    return done
