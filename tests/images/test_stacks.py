@@ -55,6 +55,13 @@ def test_a_stack_with_one_directory_is_restored_whole(restore, stack, hole, name
     assert result[..., hole].all()
 
 
+@pytest.mark.parametrize("options", [{}, {"imagej": True}, {"resolution": (300, 200)}])
+@pytest.mark.parametrize("dtype", ["u1", "u2"])
+def test_a_plain_stack_has_nothing_to_warn_of(stack, rgb, options, dtype):
+    for values in (stack, np.stack([rgb] * 5)):
+        assert not read_picture(tiff_of(values.astype(dtype), **options)).unread
+
+
 def test_one_page_out_of_a_stack_sheds_the_stacks_description(restore, put, rgb):
     put("a.tif", rgb, description="ImageJ=1.54\nimages=5\nslices=5\n", compression="tiff_lzw")
     assert "stack of 5 planes, of which the file has 1" in restore(f"a.tif {BLOCK}").warnings

@@ -116,6 +116,7 @@ def survey(tree: ifd.Tree, ledger: Ledger) -> list[Page]:
         ledger.dropped(_OVERVIEWS)
     _enter_preamble(tree, ledger)
     _enter_free_space(tree, ledger)
+    _enter_spare_values(tree, found.pages[-1].directory, ledger)
     return found.pages
 
 
@@ -135,6 +136,18 @@ def _enter_free_space(tree: ifd.Tree, ledger: Ledger) -> None:
         while end - reached > _SLACK and (after := _end_of_old_directory(tree, reached + reached % 2, end)):
             reached = after
         ledger.rebuilt((start, end if end - reached <= _SLACK and end < tree.size else reached))
+
+
+def _enter_spare_values(tree: ifd.Tree, last: ifd.Directory, ledger: Ledger) -> None:
+    """tifffile ends a stack with a copy of the values that its pages share, which nothing points to."""
+    for start, end in ledger.unentered()[-1:]:
+        if start == last.span[1] and end - start <= _SLACK:
+            rest = tree.read((start, end))
+            for first, stop in last.spans:
+                if stop <= tree.size and stop - first <= _SLACK:
+                    rest = rest.replace(tree.read((first, stop)), b"", 1)
+            if not rest.strip(b"\0"):
+                ledger.rebuilt((start, end))
 
 
 def _end_of_old_directory(tree: ifd.Tree, start: int, limit: int) -> int | None:
