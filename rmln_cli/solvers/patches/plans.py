@@ -76,7 +76,7 @@ _SMALL = partial(Plan, level=0.9, stretch=0.01, flat=0.3)
 _LARGE = partial(Plan, level=0, stretch=0.005, flat=0.3)
 _DENSE = partial(Plan, stretch=0.015)
 _CLUMPED = partial(Plan, level=0, stretch=0.005, falloff=0, flat=0)
-_NOISY = partial(Plan, level=0, stretch=0.03, falloff=0.6)
+_NOISY = partial(Plan, level=0, stretch=0.01, falloff=0.3)
 _PLAIN = partial(Plan, level=0, stretch=0, falloff=0, relax=1, flat=0, thrifty=False)
 
 LIGHT: Plans = {
@@ -94,15 +94,15 @@ SPARSE: Plans = LIGHT | {"default": [Plan(6, 6, 32, 15, 8, 3, 40, 5, flat=0.3)]}
 NOISY: Plans = {
     "fast": [_NOISY(6, 6, 32, 7, 4, 3, 40, 8)],
     "default": [
-        _NOISY(4, 4, 20, 11, 8, 3, 40, 8),
-        _NOISY(6, 5, 24, 23, 8, 3, 40, 8),
-        _NOISY(9, 8, 40, 15, 8, 3, 40, 8),
+        _NOISY(5, 4, 24, 15, 8, 3, 40, 5),
+        _NOISY(7, 6, 32, 23, 8, 3, 40, 5),
+        _NOISY(10, 8, 48, 15, 8, 3, 40, 5),
     ],
     "best": [
-        _NOISY(4, 3, 20, 11, 8, 3, 40, 8),
-        _NOISY(6, 3, 24, 23, 8, 3, 40, 8),
-        _NOISY(8, 5, 32, 23, 8, 3, 40, 8),
-        _NOISY(11, 8, 48, 15, 8, 3, 40, 8),
+        _NOISY(5, 3, 24, 15, 8, 3, 40, 5),
+        _NOISY(6, 4, 24, 27, 8, 3, 40, 5),
+        _NOISY(8, 5, 32, 23, 8, 3, 40, 5),
+        _NOISY(11, 7, 56, 15, 8, 3, 40, 5),
     ],
 }
 MEDIUM: Plans = {
