@@ -1,8 +1,16 @@
 """The options that several subcommands share."""
 
+import math
 from typing import Annotated
 
 import typer
+
+
+def _not_nan(number: float) -> float:
+    """Older versions of typer let NaN through a range."""
+    if math.isnan(number):
+        raise typer.BadParameter("nan is no number")
+    return number
 
 
 def complete_method(incomplete: str) -> list[str]:
@@ -86,5 +94,11 @@ Scheduler = Annotated[
 ]
 MaxMegapixels = Annotated[
     float,
-    typer.Option("--max-megapixels", metavar="N", min=0, help="Refuse larger pictures, counting all frames."),
+    typer.Option(
+        "--max-megapixels",
+        metavar="N",
+        min=0,
+        callback=_not_nan,
+        help="Refuse larger pictures, counting all frames.",
+    ),
 ]

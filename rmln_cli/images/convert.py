@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from rmln_cli.images.picture import MODEL_CHANNELS, Frame
 from rmln_cli.images.validity import value_range
@@ -11,9 +12,7 @@ from rmln_cli.images.validity import value_range
 _STRIP_VALUES = 1 << 20
 
 
-def _in_strips(
-    frame: Frame, dtype: np.typing.DTypeLike, change: Callable[[np.ndarray], np.ndarray]
-) -> np.ndarray:
+def _in_strips(frame: Frame, dtype: DTypeLike, change: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
     """Apply `change` to float copies of a few rows at a time, so that large pictures stay lean."""
     pixels = frame.pixels
     step = max(1, _STRIP_VALUES // pixels[0].size)

@@ -182,7 +182,7 @@ RAW_FILES = {
     "a.dng": raw_tiff(extratags=[(50706, "B", 4, b"\1\4\0\0")]),
     "dng-in-disguise.tif": raw_tiff(extratags=[(50706, "B", 4, b"\1\4\0\0")]),
     "nef-in-disguise.tif": raw_tiff(),
-    "a.NEF": bytes(imagecodecs.tiff_encode(RAMP)),
+    "a.NEF": b"II*\0\x08\0\0\0" + bytes(64),
     "cr2": b"II*\0\x10\0\0\0CR\2\0" + bytes(99),
     "cr3": box(b"ftyp", b"crx \0\0\0\1crx isom"),
     "raf": b"FUJIFILMCCD-RAW 0201",

@@ -10,7 +10,7 @@ from PIL import Image
     [("a.png", "P"), ("a.gif", "P"), ("a.png", "1"), ("a.png", "RGBA"), ("a.tif", "LA"), ("a.bmp", "L")],
 )
 def test_what_is_saved_is_what_was_shown(serve, rgb, hole, get, tmp_path, name, mode):
-    image = Image.fromarray(rgb).convert(mode)
+    image = Image.fromarray(np.where(hole[..., None], np.uint8(255), rgb)).convert(mode)
     if "A" in mode:
         image.putalpha(Image.fromarray(rgb[::-1, :, 0]))
     image.save(tmp_path / name)
