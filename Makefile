@@ -22,6 +22,11 @@ bench: $(VENV)/has-dev
 	$(BIN)/python benchmarks/peers.py "$(FOLDER)"
 	$(BIN)/python benchmarks/holes.py "$(FOLDER)"
 	$(BIN)/python benchmarks/noise.py "$(FOLDER)"
+	$(BIN)/python benchmarks/dust.py "$(FOLDER)"
+	$(BIN)/python benchmarks/bands.py "$(FOLDER)"
+	$(BIN)/python benchmarks/voids.py
+	$(BIN)/python benchmarks/tables.py
+	$(BIN)/python benchmarks/startup.py
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/size.py
 

@@ -1,14 +1,21 @@
-"""Draw the pictures of the README and of docs/holes.md from the sample pictures."""
+"""Draw the pictures of the docs, and the damaged examples, from the sample pictures."""
 
 from pathlib import Path
 
 import numpy as np
 from common import FILLS, SAMPLES, blacken, read, specks
+from dust import drawn_cover, soiled
 from holes import SIDE, draw
+from paint_driver import Painter, chromium, command, find_chromium
 from PIL import Image, ImageDraw
 
+from rmln_cli import find_dust, inpaint
+
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
+EXAMPLES = SAMPLES.with_name("examples")
 HEAD, GAP = 22, 4
+DUST_SEED = 3
+SPOON = ((412, 78), (408, 150), (378, 235), (345, 265), (345, 300))
 
 
 def save(name: str, titles: list[str], rows: list[list[np.ndarray]]) -> None:
@@ -39,11 +46,41 @@ def compare(name: str, cases: list[tuple[np.ndarray, np.ndarray]]) -> None:
     save(name, ["original", "damaged", "rmln", *names[1:]], rows)
 
 
+def draw_dust() -> None:
+    dusty = soiled(read(SAMPLES / "chelsea.png"), drawn_cover(DUST_SEED), (245, 240, 228), 0.95)
+    Image.fromarray(dusty).save(EXAMPLES / "dusty.png", optimize=True)
+    save("dust.jpg", ["drawn dust", "--detect dust"], [[dusty, inpaint(dusty, find_dust(dusty))]])
+    part, rng = crop("camera", 130, 50), np.random.default_rng(0)
+    hot = np.where(specks(part, 0.05), rng.integers(0, 256, part.shape, np.uint8), part)
+    Image.fromarray(hot).save(EXAMPLES / "hot-pixels.png", optimize=True)
+
+
+def draw_removal(name: str, picture: str, mask: str, methods: list[str]) -> None:
+    photo, hole = read(SAMPLES / picture), read(EXAMPLES / mask)[..., 0] > 0
+    results = [FILLS[method](blacken(photo, hole), hole) for method in methods]
+    save(name, ["original", "rmln", *methods[1:]], [[photo, *results]])
+
+
+def photograph_editor() -> None:
+    with (
+        chromium(find_chromium()) as browser,
+        command(SAMPLES, "coffee.png", "--no-browser") as (_, address),
+    ):
+        page = browser.new_page(viewport={"width": 1100, "height": 680})
+        page.goto(address)
+        painter = Painter(page, 600)
+        painter.settle()
+        painter.press(*"]" * 3)
+        painter.hold(*SPOON)
+        page.wait_for_timeout(300)
+        page.screenshot(path=IMAGES / "paint.jpg", quality=85)
+
+
 def main() -> None:
-    cat = read(SAMPLES / "chelsea.png")
-    missing = specks(cat, 0.8)
-    damaged = blacken(cat, missing)
-    save("before-after.jpg", ["80% missing", "restored"], [[damaged, FILLS["default"](damaged, missing)]])
+    draw_dust()
+    draw_removal("removal.jpg", "camera.png", "man.png", ["default"])
+    draw_removal("spoon.jpg", "coffee.png", "spoon.png", ["default", "ShiftMap"])
+    photograph_editor()
     compare(
         "holes.jpg",
         [

@@ -35,9 +35,11 @@ def chromium(path: str) -> Iterator[Browser]:
 
 
 @contextmanager
-def command(folder: Path, *arguments: str) -> Iterator[tuple[subprocess.Popen, str]]:
+def command(
+    folder: Path, *arguments: str, python: str | Path = sys.executable
+) -> Iterator[tuple[subprocess.Popen, str]]:
     """The running command, and the address that it printed."""
-    words = [sys.executable, "-m", "rmln_cli", "paint", *arguments]
+    words = [python, "-m", "rmln_cli", "paint", *arguments]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen(words, cwd=folder, text=True, **pipes) as process:
         try:

@@ -1,7 +1,6 @@
 """Threads, the paper's solver against a literal SVD loop, and the kernels against matrix multiplication."""
 
 import os
-import re
 import tempfile
 from collections.abc import Callable
 from functools import partial
@@ -46,7 +45,7 @@ def compare_runs() -> None:
 
 def compare_kernels() -> None:
     from rmln_cli.parallel.pool import Crew
-    from rmln_cli.solvers.patches import filters, matching, plans
+    from rmln_cli.solvers.patches import plans
     from rmln_cli.solvers.patches.groups import Groups
 
     planes, plan = read(SAMPLES / "camera.png")[None].astype(np.float32), plans.LIGHT["default"][0]
@@ -63,29 +62,21 @@ def compare_kernels() -> None:
         )
     # Useful operations for a group, without padding. Learning is half a product, and an inverse by Cholesky.
     n, count, peak = plan.patch**2, plan.group, 2 * 1024**3 / product
-    kernels = (
-        ("Matching", matching.match, 3 * n * (2 * plan.radius + 1) ** 2),
-        ("Covariance and inverse", filters.build_filters, count * n * n + n**3),
-        ("Filtering", filters.apply_filters, 2 * count * n * n),
-    )
-    rows = []
-    for (name, kernel, operations), each in zip(kernels, np.array(seconds) / len(corners), strict=True):
-        code = "".join(kernel.inspect_asm().values())
-        vector = len(re.findall(r"vfn?m(?:add|sub)\d+ps.*[yz]mm|fmla.*\.4s", code))
-        rate = operations / each
-        rows.append((name, f"{each * 1e6:.1f}", f"{rate / 1e9:.0f}", f"{rate / peak:.0%}", vector))
-    head = (
-        "Kernel",
-        "µs a group",
-        "GFLOP/s",
-        f"Of sgemm's {peak / 1e9:.0f}",
-        "Vector multiply-adds in its code",
-    )
+    kernels = {
+        "Matching": 3 * n * (2 * plan.radius + 1) ** 2,
+        "Covariance and inverse": count * n * n + n**3,
+        "Filtering": 2 * count * n * n,
+    }
+    rows = [
+        (name, f"{each * 1e6:.1f}", f"{operations / each / 1e9:.0f}", f"{operations / each / peak:.0%}")
+        for (name, operations), each in zip(kernels.items(), np.array(seconds) / len(corners), strict=True)
+    ]
+    head = "Kernel", "µs a group", "GFLOP/s", f"Of sgemm's {peak / 1e9:.0f}"
     print_table(head, rows)
 
 
 if __name__ == "__main__":
-    # An empty cache, so that compiling is timed and the generated code can be read.
+    # An empty cache, so that compiling is timed.
     with tempfile.TemporaryDirectory() as cache:
         os.environ["NUMBA_CACHE_DIR"] = cache
         compare_runs()
