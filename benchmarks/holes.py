@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from common import FILLS, SAMPLES, blacken, load, print_table, psnr, timed
+from common import FILLS, SAMPLES, blacken, load, print_table, psnr
 from PIL import Image, ImageDraw
 from scipy.ndimage import binary_erosion
 
@@ -52,12 +52,11 @@ def grain(image: np.ndarray, where: np.ndarray) -> float:
 
 
 def score(name: str, truth: np.ndarray, missing: np.ndarray, wide: bool) -> list[float]:
-    """PSNR in the holes, seconds, and the fill's mean gradient over the truth's, 4 pixels in from the rim."""
-    result, seconds = timed(partial(FILLS[name], blacken(truth, missing), missing))
+    """PSNR in the holes, and the fill's mean gradient over the truth's, 4 pixels in from the rim."""
+    result = FILLS[name](blacken(truth, missing), missing)
     deep = binary_erosion(missing, iterations=4)
     return [
         psnr(result[missing], truth[missing]),
-        seconds,
         grain(result, deep) / grain(truth, deep) if wide else 0,
     ]
 
@@ -71,15 +70,14 @@ def main() -> None:
     rows = []
     for kind in DAMAGE:
         wide = "holes" in kind
-        score("default", pictures[0], draw(kind, 0), wide)  # Loads the kernels.
         scores = [
             [score(name, truth, draw(kind, seed), wide) for name in METHODS]
             for seed, truth in enumerate(pictures)
         ]
         means = np.mean(scores, axis=0)
-        cells = (f"{decibels:.2f}" + f" ({texture:.2f})" * wide for decibels, _, texture in means)
-        rows.append((kind, *cells, f"{means[0, 1] / means[2, 1]:.2f}"))
-    print_table(("Damage", *METHODS, "Time, default / FSR"), rows)
+        cells = (f"{decibels:.2f}" + f" ({texture:.2f})" * wide for decibels, texture in means)
+        rows.append((kind, *cells))
+    print_table(("Damage", *METHODS), rows)
 
 
 if __name__ == "__main__":

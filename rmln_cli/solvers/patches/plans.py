@@ -84,8 +84,8 @@ LIGHT: Plans = {
     "default": [Plan(6, 7, 32, 15, 8, 3, 40, 5, gap=1)],
     "best": [
         _SMALL(5, 5, 24, 23, 10, 3, 50, 5),
-        Plan(6, 6, 32, 23, 14, 3, 60, 3, flat=0.3),
-        _LARGE(8, 7, 32, 27, 10, 3, 50, 5),
+        _SMALL(6, 6, 20, 27, 12, 3, 50, 4),
+        Plan(9, 9, 64, 19, 10, 3, 50, 4, stretch=0.01, flat=0.3),
     ],
 }
 # Scattered specks are too few for the other members of a group to be sure to cover them.
