@@ -51,10 +51,13 @@ def test_light_commands_skip_heavy_imports(start, arguments, absent):
     assert (process.communicate()[1], process.returncode) == (b"", 0)
 
 
-def test_a_warm_run_on_thin_damage_needs_neither_numba_nor_scipy_nor_rich(start):
-    words = ["inpaint", "a.png", "--mr", "0.5", "-f"]
+@pytest.mark.parametrize(
+    ("damage", "absent"), [("--mr=0.5", "numba scipy rich"), ("--block=9,6,18,18", "numba")]
+)
+def test_a_warm_run_skips_heavy_imports(start, damage, absent):
+    words = ["inpaint", "a.png", damage, "-f"]
     assert start(*words).wait() == 0
-    process = start(*words, first="import sys; sys.modules.update(numba=None, scipy=None, rich=None)")
+    process = start(*words, first=f"import sys; sys.modules.update(dict.fromkeys({absent.split()}))")
     assert process.wait() == 0, process.stderr.read()
 
 

@@ -15,9 +15,10 @@ FIRST = 0.15
 # The counts are for a picture of AREA pixels, and grow with the root of a larger one's.
 TELLING, CERTAIN = 2.0, 3.5
 PLACES, PIXELS, AREA = 10, 60, 150_000
-# A region's log odds fall by this much each time that its broad part doubles, but by no more than the second.
-BREADTH, BROADEST = 0.45, 2.2
-BROAD = 5
+# A region's peak falls by BREADTH each time that its weight doubles, and by BROADEST at most. Its weight is
+# the share AT_CORE of its pixels that have a square of side BROAD around them, and ANYWHERE of all.
+BREADTH, BROADEST = 0.6, 3.0
+BROAD, AT_CORE, ANYWHERE = 5, 0.5, 0.04
 
 
 def log_odds(view: View, run: Run, is_main: bool) -> np.ndarray | None:
@@ -44,12 +45,13 @@ def _tint(view: View, odds: np.ndarray, light: bool) -> np.ndarray | None:
 
 
 def _doubting_the_broad(odds: np.ndarray) -> np.ndarray:
-    """Lower the peak of each region by its breadth. A broad false mark, on an ear or a bow, does most harm."""
+    """Lower each region's peak by its breadth. A broad false mark, on an ear or a bow, does most harm."""
     likely = odds > 0
     labels, count = ndimage.label(likely, regions.TOUCHING)
     broad = np.bincount(labels[ndimage.minimum_filter(likely, BROAD)], minlength=count + 1)
     owners, values, peaks = labels[likely], odds[likely], np.zeros(count + 1, np.float32)
     np.maximum.at(peaks, owners, values.astype(np.float32))
-    peaks -= np.minimum(BREADTH * np.log2(1 + broad / BROAD), BROADEST)
+    weights = AT_CORE * broad + ANYWHERE * np.bincount(owners, minlength=count + 1)
+    peaks -= np.minimum(BREADTH * np.log2(1 + weights), BROADEST)
     odds[likely] = np.minimum(values, peaks[owners])
     return odds

@@ -22,7 +22,8 @@ def solve(right: np.ndarray, down: np.ndarray, pull: np.ndarray, loads: np.ndarr
     for load, values in zip(loads, result, strict=True):
         work = np.zeros((3, pull.shape[0] + 2, pull.shape[1] + 2), np.float32)
         levels[LOAD][inner] = load
-        _descend(levels, boxes, steps, work)
+        flat = *work.reshape(3, -1), levels[LOAD].ravel(), levels[VALUE].ravel()
+        _descend(levels, boxes, steps, work, flat)
         values[:] = work[0][inner]
     return result
 
@@ -45,10 +46,14 @@ def _pyramid(right: np.ndarray, down: np.ndarray, pull: np.ndarray) -> tuple[np.
 
 
 @kernel
-def _descend(levels: np.ndarray, boxes: np.ndarray, steps: int, work: np.ndarray) -> None:
-    """Leave the solution in `work[0]`. The load of the first level serves as the residual."""
-    result, direction, pushed = work[0].reshape(-1), work[1].reshape(-1), work[2].reshape(-1)
-    residual, smoothed = levels[LOAD].reshape(-1), levels[VALUE].reshape(-1)
+def _descend(
+    levels: np.ndarray, boxes: np.ndarray, steps: int, work: np.ndarray, flat: tuple[np.ndarray, ...]
+) -> None:
+    """Leave the solution in `work[0]`. The load of the first level serves as the residual.
+
+    `flat` are views of the others. Reshaping here would need numba at run time.
+    """
+    result, direction, pushed, residual, smoothed = flat
     previous = first = 0.0
     for _ in range(steps):
         _cycle(levels, boxes)
