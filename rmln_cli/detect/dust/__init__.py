@@ -16,7 +16,7 @@ IMPLAUSIBLE_SHARE = 0.2
 # A likelihood of 128 is even odds, and the log odds rise by one for this many levels.
 LEVELS_PER_UNIT = 16
 # The log odds that a region must have throughout, and somewhere, at the usual sensitivity.
-LIKELY, SURE = 0.1, 0.6
+LIKELY, SURE = 0.1, 1.25
 # Log odds count for this much less at a finer scale than the main one, and at a coarser one.
 FINER, COARSER = 0.7, 1.5
 

@@ -41,7 +41,7 @@ def fill(problem: Problem, wide: np.ndarray, scale: Scale, texture: float, run: 
 
 def _margin(depth: int, texture: float) -> int:
     """How far around a hole the picture is read."""
-    return 48 + min(3 * depth, max(512, depth)) if texture else 32 + min(2 * depth, 512)
+    return 48 + min(3 * depth, max(384, depth)) if texture else 32 + min(2 * depth, 512)
 
 
 def _written(problem: Problem, piece: Piece) -> np.ndarray:

@@ -14,7 +14,7 @@ from rmln_cli.solvers.spectral import gram_spectrum
 
 # Groups are worked on in bands that sum into buffers of their own. The bands depend on the picture
 # alone, so the order of the additions, and with it the result, is the same for any number of threads.
-MOST_BANDS = 12
+MOST_BANDS = 6
 BAND_GROUPS = 250
 
 
@@ -57,6 +57,8 @@ class Groups:
             self._doubt = with_slack(
                 plan.doubt * box_sums(1 - known.mean(axis=0, dtype=np.float32), self.patch)
             )
+        self._most = 0
+        """Room for the filters of a whole grid is taken at once, though early rounds use only a part."""
         self._bands: list[_Band] = []
         self._share = np.empty(0, np.float32)
 
@@ -68,7 +70,9 @@ class Groups:
             line = np.unique(np.r_[0, np.arange(shift[axis] % stride, size - side, stride), size - side])
             needed = needed.take(line[:, None] + np.arange(side), axis=0).any(axis=1).T
             lines.append(line)
-        return (lines[0][:, None] * self._shape[1] + lines[1])[needed]
+        corners = (lines[0][:, None] * self._shape[1] + lines[1])[needed]
+        self._most = max(self._most, len(corners) + len(corners) // 16)
+        return corners
 
     def match(self, planes: np.ndarray, corners: np.ndarray) -> None:
         """Make a group for the patch at each of `corners` (rising), by the mean of the channels."""
@@ -81,7 +85,7 @@ class Groups:
         count = min(MOST_BANDS, -(-len(corners) // BAND_GROUPS))
         # The bands grow smaller, so that no thread waits long for the last one.
         cuts = np.unique(np.rint((1 - np.linspace(1, 0, count + 1) ** 2) * batches).astype(int)) * LANES
-        bands = {}
+        bands, self._bands = {}, []
 
         def work(number: int) -> None:
             groups = slice(cuts[number], cuts[number + 1])
@@ -108,7 +112,9 @@ class Groups:
         """Make each group's filter from its patches in `planes`, for the threshold `tau`."""
         count = padded(len(self.members))
         if self._filters.shape[1] < count:
-            self._filters = aligned(len(self._families), count + count // 16, self._filters.shape[2])
+            size = self._filters.shape[2]
+            del self._filters
+            self._filters = aligned(len(self._families), padded(max(count, self._most)), size)
         for family, channels in enumerate(self._families):
             self._learn(planes[channels], tau, family)
 

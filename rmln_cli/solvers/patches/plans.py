@@ -83,9 +83,9 @@ LIGHT: Plans = {
     "fast": [Plan(6, 6, 24, 7, 4, 3, 40, 12)],
     "default": [Plan(6, 7, 32, 15, 8, 3, 40, 5, gap=1)],
     "best": [
-        _SMALL(5, 5, 24, 23, 10, 3, 50, 5),
-        _SMALL(6, 6, 20, 27, 12, 3, 50, 4),
-        Plan(9, 9, 64, 19, 10, 3, 50, 4, stretch=0.01, flat=0.3),
+        _SMALL(5, 5, 20, 19, 12, 3, 50, 4, level=1, flat=0.9),
+        _SMALL(6, 6, 24, 27, 13, 3, 50, 4, level=0.3, flat=0.9),
+        Plan(9, 9, 72, 19, 12, 3, 50, 4, level=0.9, stretch=0.01, flat=0.9),
     ],
 }
 # Scattered specks are too few for the other members of a group to be sure to cover them.

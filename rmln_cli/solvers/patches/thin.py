@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from rmln_cli.parallel.pool import Crew, part
+from rmln_cli.parallel.pool import Crew
 from rmln_cli.solvers.patches.plans import FAMILIES, for_damage
 from rmln_cli.solvers.patches.rounds import Field, refine
 from rmln_cli.solvers.patches.settings import PatchParams
@@ -48,9 +48,15 @@ def _solve(scale: Scale, params: PatchParams, quality: str, job: TileJob, crew: 
         .under(params)
         for plan in for_damage(problem.unknown.transpose(2, 0, 1) & needed, noise > 0)[quality]
     ]
-    total = np.zeros_like(start)
-    for number, plan in enumerate(plans):
-        total += refine(
-            field, start, plan, crew, part(crew.report, number / len(plans), (number + 1) / len(plans))
-        )
+    results, done = {}, [0.0] * len(plans)
+
+    def run(number: int) -> None:
+        def report(fraction: float) -> None:
+            done[number] = fraction
+            crew.report(sum(done) / len(done))
+
+        results[number] = refine(field, start, plans[number], crew, report)
+
+    crew.share(lambda turn: run(len(plans) - 1 - turn), len(plans))  # the last one takes longest
+    total = sum((results[number] for number in range(1, len(plans))), results[0])
     return scale.decode(total[(slice(None), *job.tile.inner)] / len(plans))
