@@ -65,7 +65,9 @@ class Plan:
     def under(self, params: PatchParams) -> "Plan":
         """This plan with whatever the user has set."""
         given = {item.name: getattr(params, item.name, None) for item in fields(self)}
-        return replace(self, **{name: value for name, value in given.items() if value is not None})
+        # The savings are made for p = 2.
+        plan = self if params.p == 2 else replace(self, stride=self.stride - self.gap, gap=0, flat=0, relax=1)
+        return replace(plan, **{name: value for name, value in given.items() if value is not None})
 
 
 # The results of a quality's plans are averaged.
