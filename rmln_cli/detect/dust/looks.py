@@ -32,7 +32,8 @@ def log_odds(view: View, run: Run, is_main: bool) -> np.ndarray | None:
     first *= FIRST
     odds += first
     del first
-    return _doubting_the_broad(np.maximum(odds[..., 0], odds[..., 1]))
+    odds = np.maximum(odds[..., 0], odds[..., 1])
+    return _doubting_the_broad(odds)
 
 
 def _tint(view: View, odds: np.ndarray, light: bool) -> np.ndarray | None:
