@@ -26,6 +26,11 @@ def read(path: Path) -> np.ndarray:
         return np.array(image.convert("L" if image.mode == "L" else "RGB"))
 
 
+def middle(picture: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    top, left = ((size - side) // 2 for size, side in zip(picture.shape, shape, strict=False))
+    return picture[top : top + shape[0], left : left + shape[1]].copy()
+
+
 def specks(image: np.ndarray, share: float, seed: int = 0) -> np.ndarray:
     height, width = image.shape[:2]
     return (

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from common import FILLS, SAMPLES, blacken, load, print_table, psnr
+from common import FILLS, SAMPLES, blacken, load, middle, print_table, psnr
 from PIL import Image, ImageDraw
 from scipy.ndimage import binary_erosion
 
@@ -42,11 +42,6 @@ def draw(kind: str, seed: int) -> np.ndarray:
     return np.array(mask.convert("L")) > 0
 
 
-def middle(image: np.ndarray) -> np.ndarray:
-    top, left = ((size - SIDE) // 2 for size in image.shape[:2])
-    return image[top : top + SIDE, left : left + SIDE].copy()
-
-
 def grain(image: np.ndarray, where: np.ndarray) -> float:
     return float(np.hypot(*np.gradient(np.atleast_3d(image).mean(axis=2)))[where].mean())
 
@@ -66,7 +61,9 @@ def main() -> None:
     parser.add_argument("folder", nargs="?", type=Path, default=SAMPLES)
     parser.add_argument("--every", type=int, default=1, help="take every n-th picture")
     args = parser.parse_args()
-    pictures = [middle(image) for image in load(args.folder, args.every) if min(image.shape[:2]) >= SIDE]
+    pictures = [
+        middle(image, (SIDE, SIDE)) for image in load(args.folder, args.every) if min(image.shape[:2]) >= SIDE
+    ]
     rows = []
     for kind in DAMAGE:
         wide = "holes" in kind

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from common import FILLS, SAMPLES, blacken, load, print_table, read, timed
+from common import FILLS, SAMPLES, blacken, load, middle, print_table, read, timed
 from PIL import Image
 from transformers import AutoModel
 
@@ -35,11 +35,6 @@ def judge(network: torch.nn.Module, method: str, truth: np.ndarray, hole: np.nda
     new, old = describe(network, result), describe(network, truth)
     likeness = (new @ new[share == 0].T).max(axis=1), (new * old).sum(axis=1)
     return [*(1 - share @ one / share.sum() for one in likeness), seconds]
-
-
-def middle(picture: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
-    top, left = ((size - side) // 2 for size, side in zip(picture.shape, shape, strict=False))
-    return picture[top : top + shape[0], left : left + shape[1]].copy()
 
 
 def main() -> None:

@@ -49,7 +49,7 @@ def fill(document: Document, regions: Mapping[int, Region], stage: Stage, seed: 
 
 
 def _solve(document: Document, frame: Frame, missing: Missing, solver: Solver, stage: Stage) -> np.ndarray:
-    restored, _ = restore_frame(frame, missing, solver, stage)
+    restored = restore_frame(frame, missing, solver, stage)
     if restored.palette and document.job.format.name == document.picture.format:
         # The file will keep its palette, so the page must show the rounded colours.
         return restored.palette.colours[palette_indices(restored)[missing.pixels]]

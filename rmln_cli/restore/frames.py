@@ -57,10 +57,9 @@ def restore_picture(
     return replace(picture, frames=tuple(frames)), sum(levels) / len(levels) if levels else None
 
 
-def restore_frame(frame: Frame, missing: Missing, solver: Solver, stage: Stage) -> tuple[Frame, float | None]:
-    """The restored frame, and the noise level that was assumed."""
+def restore_frame(frame: Frame, missing: Missing, solver: Solver, stage: Stage) -> Frame:
     task = _pose(frame, missing, solver, replace(stage, progress=None))
-    return (_solve([task], solver, stage)[0], task.noise) if task else (frame, None)
+    return _solve([task], solver, stage)[0] if task else frame
 
 
 def _batches(frames: Sequence[Frame]) -> list[list[int]]:

@@ -115,3 +115,14 @@ def bounding_box(mask: np.ndarray, window: Window = WHOLE) -> Window | None:
         slice(top + int(rows[0]), top + int(rows[-1]) + 1),
         slice(left + int(columns[0]), left + int(columns[-1]) + 1),
     )
+
+
+def by_cells(values: np.ndarray, cell: int, combine: np.ufunc) -> np.ndarray:
+    """One value for each square cell of the first two axes. Those on the far borders may be cut short."""
+    for _ in range(2):
+        lines = values[::cell].copy()
+        for offset in range(1, cell):
+            more = values[offset::cell]
+            combine(lines[: len(more)], more, out=lines[: len(more)])
+        values = lines.swapaxes(0, 1)
+    return values

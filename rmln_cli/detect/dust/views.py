@@ -7,7 +7,7 @@ import numpy as np
 
 from rmln_cli.detect.dust import network, tints
 from rmln_cli.parallel.pool import Crew, Pool, Progress
-from rmln_cli.solvers.problem import Problem, Tile, TileJob, split
+from rmln_cli.solvers.problem import Problem, Tile, TileJob, by_cells, split
 from rmln_cli.solvers.scale import known_range, known_sample
 
 TILE = 640
@@ -111,18 +111,8 @@ def _reduced(problem: Problem, exposure: Exposure, factor: int) -> Problem:
     for top in range(0, height, rows):
         band = problem.crop((slice(top, top + rows), slice(None)))
         known = ~np.asarray(band.unknown.any(axis=2, keepdims=True))
-        sums.append(_block_sums(exposure.apply(band) * known, factor))
-        counts.append(_block_sums(known, factor))
+        sums.append(by_cells(exposure.apply(band) * known, factor, np.add))
+        counts.append(by_cells(known.astype(np.float32), factor, np.add))
     image, count = np.concatenate(sums), np.concatenate(counts)
     image /= np.maximum(count, 1)
     return Problem(image, count == 0, count == 0)
-
-
-def _block_sums(values: np.ndarray, factor: int) -> np.ndarray:
-    for _ in range(2):
-        sums = values[::factor].astype(np.float32)
-        for offset in range(1, factor):
-            part = values[offset::factor]
-            sums[: len(part)] += part
-        values = sums.swapaxes(0, 1)
-    return values

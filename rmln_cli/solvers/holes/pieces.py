@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rmln_cli import clock
-from rmln_cli.solvers.problem import Problem, Tile, Window, bounding_box, split
+from rmln_cli.solvers.problem import Problem, Tile, Window, bounding_box, by_cells, split
 
 # A hole is wide where a square of this side fits into it. Among dense specks the square is larger, so
 # that chance alone empties one with a probability below CHANCE.
@@ -42,7 +42,7 @@ def find_wide(problem: Problem) -> np.ndarray | None:
     side = _square_side(blank)
     # Any empty square holds a whole cell of this grid, even one that is half outside the picture.
     cell = side // 2 + 1
-    candidates = _by_cells(blank, cell, np.logical_and)
+    candidates = by_cells(blank, cell, np.logical_and)
     wide = np.zeros(problem.shape, bool)
     for core in split(problem.shape, PIECE_SIDE):
         tile = Tile.around(core, side + FRINGE, problem.shape)
@@ -60,8 +60,8 @@ def cut_pieces(wide: np.ndarray, unknown: np.ndarray) -> Iterator[Piece]:
     """Each hole as a piece; or as several, if it is far longer than it is deep."""
     with clock.loading():
         from scipy import ndimage
-    labels, _ = ndimage.label(_by_cells(wide, CELL, np.logical_or), np.ones((3, 3)))
-    depths = ndimage.distance_transform_cdt(_by_cells(in_all_channels(unknown), CELL, np.logical_and))
+    labels, _ = ndimage.label(by_cells(wide, CELL, np.logical_or), np.ones((3, 3)))
+    depths = ndimage.distance_transform_cdt(by_cells(in_all_channels(unknown), CELL, np.logical_and))
     for label, cells in enumerate(ndimage.find_objects(labels), 1):
         own = labels[cells] == label
         depth = int(depths[cells][own].max()) * CELL + CELL // 2
@@ -108,14 +108,3 @@ def _grow_down_and_up(mask: np.ndarray, radius: int) -> np.ndarray:
         grown[shift:] |= mask[:-shift]
         grown[:-shift] |= mask[shift:]
     return grown
-
-
-def _by_cells(mask: np.ndarray, cell: int, combine: np.ufunc) -> np.ndarray:
-    """One value for each square cell. Those on the far borders may be cut short."""
-    for _ in range(2):
-        lines = mask[::cell].copy()
-        for offset in range(1, cell):
-            more = mask[offset::cell]
-            combine(lines[: len(more)], more, out=lines[: len(more)])
-        mask = lines.T
-    return mask

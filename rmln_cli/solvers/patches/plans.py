@@ -59,15 +59,18 @@ class Plan:
 
     def for_channels(self, channels: int, masks: int) -> "Plan":
         """Colour can afford a closer grid. Where the channels have their own masks, they help each other."""
-        plan = replace(self, stride=self.stride - self.gap, gap=0) if channels > 1 else self
+        plan = self._without_gap() if channels > 1 else self
         return replace(plan, families=FAMILIES, tau0=1.5 * plan.tau0, flat=0) if masks > 1 else plan
 
     def under(self, params: PatchParams) -> "Plan":
         """This plan with whatever the user has set."""
         given = {item.name: getattr(params, item.name, None) for item in fields(self)}
         # The savings are made for p = 2.
-        plan = self if params.p == 2 else replace(self, stride=self.stride - self.gap, gap=0, flat=0, relax=1)
+        plan = self if params.p == 2 else replace(self._without_gap(), flat=0, relax=1)
         return replace(plan, **{name: value for name, value in given.items() if value is not None})
+
+    def _without_gap(self) -> "Plan":
+        return replace(self, stride=self.stride - self.gap, gap=0)
 
 
 # The results of a quality's plans are averaged.
