@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import DTypeLike
 
+from rmln_cli.images import colour_spaces
 from rmln_cli.images.picture import MODEL_CHANNELS, Frame
 from rmln_cli.images.validity import value_range
 
@@ -86,16 +87,39 @@ def drop_bands(frame: Frame) -> Frame:
 def to_rgb(frame: Frame) -> Frame:
     """RGB or RGBA at the same depth. CMYK is converted by formula, without its profile."""
     frame = drop_bands(frame)
-    if frame.model == "rgb":
+    if frame.model == "rgb" and not frame.space:
         return frame
-    if frame.model == "grey":
-        colour = frame.colour.repeat(3, axis=2)
-    else:
-        full = frame.opaque
-        colour = _in_strips(
-            frame, frame.pixels.dtype, lambda inks: (full - inks[..., :3]) * (full - inks[..., 3:4]) / full
-        )
-    return replace(with_colour(frame, colour), model="rgb", meta=replace(frame.meta, icc=None))
+
+    def convert(strip: np.ndarray) -> np.ndarray:
+        if not frame.space:
+            return colour_spaces.inks_to_rgb(strip[..., :4] / frame.opaque) * frame.opaque
+        return colour_spaces.to_rgb(_shares(strip[..., :3], frame), frame.space).clip(0, 1) * frame.opaque
+
+    colour = (
+        frame.colour.repeat(3, axis=2)
+        if frame.model == "grey"
+        else _in_strips(frame, frame.pixels.dtype, convert)
+    )
+    return replace(with_colour(frame, colour), model="rgb", space=None, meta=replace(frame.meta, icc=None))
+
+
+def _axes(frame: Frame) -> tuple[np.ndarray, np.ndarray]:
+    """The stored values at which the three axes of the frame's space have the share 0, and their spans."""
+    if frame.space == "Lab" and frame.pixels.dtype.kind == "f":
+        return np.array([0, -128, -128]), np.array([100, 255, 255])
+    chroma = (frame.peak + 1) * 255 / 256 if frame.peak else frame.opaque
+    return np.zeros(3), np.array([frame.opaque, chroma, chroma])
+
+
+def _shares(samples: np.ndarray, frame: Frame) -> np.ndarray:
+    start, span = _axes(frame)
+    return (samples - start) / span
+
+
+def from_shares(shares: np.ndarray, frame: Frame) -> np.ndarray:
+    """The samples for what `colour_spaces` gives."""
+    start, span = _axes(frame)
+    return start + shares * span
 
 
 def flatten(frame: Frame) -> Frame:

@@ -8,9 +8,12 @@ from typing import Any, Literal
 
 import numpy as np
 
+from rmln_cli.images.colour_spaces import Space
+
 Model = Literal["grey", "rgb", "cmyk"]
 MODEL_CHANNELS: dict[Model, int] = {"grey": 1, "rgb": 3, "cmyk": 4}
 
+_MOST_COLOURS = 4
 _USUAL_PRIMARIES, _USUAL_CURVES = (0, 1, 2), (0, 1, 2, 6, 13)  # those of sRGB, or none stated
 
 
@@ -54,6 +57,9 @@ class Frame:
     peak: int | None = None  # the value of white; None for signed, float and 32-bit data
     alpha: int | None = None  # the index of the alpha channel
     premultiplied: bool = False
+    space: Space | None = None  # of the first three bands, whose model is then grey
+    mosaic: str | None = None  # the pattern of a camera's colour filters, such as RGGB
+    has_infrared: bool = False  # the last band is a scanner's infrared or a spot colour, and unlike the rest
     nodata: float | None = None
     stated_nodata: tuple[float, ...] = ()  # further nodata values, named by the user and not by the file
     auxiliary: bool = False  # the file marks this page as belonging to another, as scanners mark infrared
@@ -135,6 +141,11 @@ class Picture:
     table: TableInfo | None = None
     unread: tuple[str, ...] = ()  # parts of the file that no output will have, in words
 
+    @property
+    def holds_classes(self) -> bool:
+        """That is what a colour table means on a raster."""
+        return self.measured and all(frame.palette for frame in self.frames)
+
 
 @dataclass(frozen=True)
 class Encoded:
@@ -149,6 +160,12 @@ class Encoded:
 def unusual_colours(primaries: int, curve: int) -> tuple[int, int] | None:
     """For `Metadata.colours`."""
     return None if primaries in _USUAL_PRIMARIES and curve in _USUAL_CURVES else (primaries, curve)
+
+
+def looks_like_stack(shape: tuple[int, ...]) -> bool:
+    """Whether the first of three axes is more likely time than the last is bands."""
+    first, second, last = shape
+    return last > _MOST_COLOURS and (2 * first < min(second, last) or first != second == last)
 
 
 def size_text(shape: tuple[int, ...]) -> str:

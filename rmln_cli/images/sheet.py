@@ -25,6 +25,8 @@ def _thinned(frame: Frame, step: int) -> Frame:
 
 def for_screen(frame: Frame, shown: tuple[float, float]) -> np.ndarray:
     """8-bit RGB, with a chequerboard behind transparency."""
+    if frame.space:
+        frame, shown = depth_and_colour.to_rgb(frame), (0, frame.opaque)
     frame = depth_and_colour.to_rgb(
         depth_and_colour.rescale(depth_and_colour.straighten(frame), 255, None if frame.peak else shown)
     )

@@ -57,13 +57,16 @@ class Screen:
     @classmethod
     def of(cls, frame: Frame) -> "Screen":
         natural = 0.0, float(frame.peak or 1)
-        black, white = natural if frame.peak and frame.peak <= 255 else _shown_range(frame, natural)
+        black, white = (
+            natural if frame.space or (frame.peak and frame.peak <= 255) else _shown_range(frame, natural)
+        )
         is_stretched = (black, white) != natural
         return cls(black, white, is_stretched, None if is_stretched else _colour_transform(frame))
 
     def draw(self, frame: Frame, view: Viewport) -> bytes:
         """`frame` is cut to the view's thinned source. Nodata is clear, like transparency."""
         nodata = validity.find_nodata(frame)
+        frame = depth_and_colour.to_rgb(frame) if frame.space else frame
         shown = depth_and_colour.drop_bands(self._eight_bits(depth_and_colour.straighten(frame)))
         colour = shown.colour[..., 0] if shown.model == "grey" else shown.colour
         mode = {"grey": "L", "rgb": "RGB", "cmyk": "CMYK"}[shown.model]

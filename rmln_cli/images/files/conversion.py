@@ -55,6 +55,15 @@ def _fit_depth(frame: Frame, format: Format, shown: tuple[float, float], lost: l
 
 def _fit_pixels(frame: Frame, format: Format, shown: tuple[float, float], lost: list[str]) -> Frame:
     frame = without_palette(frame)
+    if frame.space and "raster" in format.holds:
+        lost.append(f"that the bands are {frame.space} colour")
+    elif frame.space:
+        lost.append(f"{frame.space} colour (converted to RGB)")
+        lost += [_METADATA_NAMES["icc"]] if frame.meta.icc else []
+        rgb = to_rgb(straighten(frame))
+        if rgb.pixels.shape[2] < frame.pixels.shape[2]:
+            lost.append(f"{frame.pixels.shape[2]} bands (kept {rgb.pixels.shape[2]})")
+        frame, shown = rgb, (0, rgb.opaque)
     if "raster" not in format.holds:
         if frame.premultiplied:
             lost.append("premultiplied alpha (now straight)")

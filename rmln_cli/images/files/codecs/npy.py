@@ -10,10 +10,8 @@ from numpy.lib import format as npy
 
 from rmln_cli.errors import InputError
 from rmln_cli.images.files.ledger import Ledger
-from rmln_cli.images.picture import Encoded, Frame, Metadata, Picture
+from rmln_cli.images.picture import Encoded, Frame, Metadata, Picture, looks_like_stack
 from rmln_cli.images.validity import find_nodata
-
-_MOST_COLOURS = 4
 
 
 @dataclass(frozen=True)
@@ -40,9 +38,7 @@ def _as_stack(shape: tuple[int, ...]) -> tuple[int, ...]:
     """(frames, height, width, bands). Three axes end in bands, unless they look like a stack."""
     if len(shape) != 3:
         return shape if len(shape) == 4 else (1, *shape, 1)
-    first, second, last = shape
-    is_stack = last > _MOST_COLOURS and (2 * first < min(second, last) or first != second == last)
-    return (*shape, 1) if is_stack else (1, *shape)
+    return (*shape, 1) if looks_like_stack(shape) else (1, *shape)
 
 
 def decode(stream: BinaryIO, ledger: Ledger) -> Picture:

@@ -10,10 +10,12 @@ import numpy as np
 from astropy.io import fits
 
 from rmln_cli.errors import InputError
+from rmln_cli.images import mosaic
 from rmln_cli.images.files.codecs.fits.samples import Coding
 from rmln_cli.images.files.ledger import Ledger, check_frame_count
 from rmln_cli.images.picture import Frame, Metadata, Picture
 
+_PATTERN_KEYS = ("BAYERPAT", "COLORTYP")
 _STRUCTURE = re.compile(r"SIMPLE|BITPIX|NAXIS\d*|EXTEND|BZERO|BSCALE|BLANK|CHECKSUM|DATASUM|")
 
 
@@ -23,6 +25,7 @@ class ImageHdu:
     coding: Coding
     stored: np.ndarray
     compressed: bool
+    mosaic: str | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,13 +44,13 @@ def read(data: bytes, ledger: Ledger) -> Picture:
     with open_stored(data, decompress=True) as hdus:
         names = {number: _name(hdu) for number, hdu in enumerate(hdus) if _is_image(hdu)}
         chosen = _choose(names)
-        images = tuple(_read_image(number, hdus[number], ledger) for number in chosen)
+        images = tuple(_read_image(number, hdus[number], ledger, hdus[0].header) for number in chosen)
         if len(hdus) > 1 or not all(map(_STRUCTURE.fullmatch, hdus[0].header)):
             ledger.kept("the header's cards" + (" and the other HDUs" if len(hdus) > 1 else ""))
     others = tuple(f"HDU {number} {names[number]}".strip() for number in names if number not in chosen)
     meta = Metadata(native=FitsFile(data, images, others))
     frames = tuple(
-        Frame.of(plane, nodata=image.coding.nodata, meta=meta)
+        Frame.of(plane, nodata=image.coding.nodata, mosaic=image.mosaic, meta=meta)
         for image in images
         for plane in image.coding.values(image.stored).reshape(-1, *image.stored.shape[-2:])
     )
@@ -60,7 +63,7 @@ def read_flags(data: bytes, extension: str, ledger: Ledger) -> list[np.ndarray]:
         images = {number: hdu for number, hdu in enumerate(hdus) if _is_image(hdu)}
         asked = extension.upper().replace(" ", "")
         chosen = [
-            _read_image(number, hdu, ledger)
+            _read_image(number, hdu, ledger, hdus[0].header)
             for number, hdu in images.items()
             if asked in (str(number), hdu.name.upper(), f"{hdu.name.upper()},{hdu.ver}")
         ]
@@ -110,8 +113,16 @@ def _choose(names: dict[int, str]) -> list[int]:
     return [number for number, kind in kinds.items() if kind == wanted]
 
 
-def _read_image(number: int, hdu: Any, ledger: Ledger) -> ImageHdu:
+def _read_image(number: int, hdu: Any, ledger: Ledger, primary: fits.Header) -> ImageHdu:
     *planes, height, width = hdu.shape
     ledger.admit(width, height, math.prod(planes))
     coding = Coding.of(hdu.header)
-    return ImageHdu(number, coding, hdu.data.astype(coding.stored), isinstance(hdu, fits.CompImageHDU))
+    headers = hdu.header, primary
+    stated = (
+        mosaic.pattern_of(one.get(key), one.get("XBAYROFF")) for one in headers for key in _PATTERN_KEYS
+    )
+    # Programs that turn a mosaic into three planes of colour leave its pattern in the header.
+    pattern = None if planes[-1:] == [3] else next(filter(None, stated), None)
+    return ImageHdu(
+        number, coding, hdu.data.astype(coding.stored), isinstance(hdu, fits.CompImageHDU), pattern
+    )

@@ -66,6 +66,13 @@ def _resolution(page: tifffile.TiffPage) -> dict[str, Any]:
     return {"resolution": (x, y), "resolutionunit": int(unit) if unit in (1, 3, 4, 5) else 2}
 
 
+def _extra_samples(page: tifffile.TiffPage, photometric: int) -> tuple[int, ...] | None:
+    """Scanners leave their infrared's kind out, and tifffile would then call it alpha."""
+    if photometric == PHOTOMETRIC.RGB and not page.extrasamples:
+        return (EXTRASAMPLE.UNSPECIFIED,) * (page.samplesperpixel - 3) or None
+    return page.extrasamples or None
+
+
 def layout_of(page: tifffile.TiffPage, fields: list[Field]) -> TiffLayout:
     photometric = page.photometric
     if photometric == PHOTOMETRIC.YCBCR and page.compression in JPEG:
@@ -76,7 +83,7 @@ def layout_of(page: tifffile.TiffPage, fields: list[Field]) -> TiffLayout:
     options = _resolution(page) | {
         "photometric": photometric,
         "planarconfig": page.planarconfig if page.samplesperpixel > 1 else None,
-        "extrasamples": page.extrasamples or None,
+        "extrasamples": _extra_samples(page, photometric),
         "compression": compression,
         "predictor": page.predictor != 1 and compression in _PREDICTED,
     }

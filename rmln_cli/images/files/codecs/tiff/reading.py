@@ -10,6 +10,7 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
 
 from rmln_cli.errors import InputError
 from rmln_cli.images import validity
+from rmln_cli.images.colour_spaces import Space
 from rmln_cli.images.files.codecs.tiff import lerc, stacks, tags
 from rmln_cli.images.files.codecs.tiff.inventory import Page, take_inventory
 from rmln_cli.images.files.codecs.tiff.layout import JPEG, PHOTOMETRICS, TiffLayout, layout_of
@@ -18,7 +19,11 @@ from rmln_cli.images.files.metadata import gdal, ifd
 from rmln_cli.images.palette import indexed_frame
 from rmln_cli.images.picture import MODEL_CHANNELS, Frame, Model, Picture
 
-_OTHER_SPACES = {PHOTOMETRIC.CIELAB: "Lab", PHOTOMETRIC.ICCLAB: "Lab", PHOTOMETRIC.YCBCR: "YCbCr"}
+_OTHER_SPACES: dict[int, Space] = {
+    PHOTOMETRIC.CIELAB: "Lab",
+    PHOTOMETRIC.ICCLAB: "Lab",
+    PHOTOMETRIC.YCBCR: "YCbCr",
+}
 _AS_PLAIN_PAGES: dict[str, Any] = {"is_lsm": False, "is_ndpi": False, "is_scanimage": False}
 
 
@@ -97,10 +102,6 @@ def _frames(stored: tifffile.TiffPage, page: Page, fields: list[ifd.Field], tree
     planes = _planes(stored, page, nodata, tree)
     layout = layout_of(stored, fields)
     meta = replace(tags.metadata_of(fields, tree.order), dpi=layout.dpi, native=layout)
-    if space := _OTHER_SPACES.get(layout.options["photometric"]):
-        meta = replace(
-            meta, native_names=(*meta.native_names, f"{space} colour (its channels became R, G and B)")
-        )
     frames = [_frame(planes[0], stored, layout, nodata=nodata, meta=meta, auxiliary=page.is_auxiliary)]
     if len(planes) > 1:  # what describes the stack stands on its first page alone
         shared = [field for field in fields if field.code not in stacks.OF_THE_STACK]
@@ -134,4 +135,8 @@ def _frame(pixels: np.ndarray, stored: tifffile.TiffPage, layout: TiffLayout, **
         if kind != EXTRASAMPLE.UNSPECIFIED and place >= MODEL_CHANNELS[model]:
             fields |= {"alpha": place, "premultiplied": kind == EXTRASAMPLE.ASSOCALPHA}
             break
+    if pixels.shape[2] - ("alpha" in fields) >= 3:
+        fields["space"] = _OTHER_SPACES.get(photometric)
+    is_rgb_and_one = model == "rgb" and pixels.shape[2] == 4 and "alpha" not in fields
+    fields["has_infrared"] = is_rgb_and_one and not tags.is_georeferenced(layout.fields or [])
     return Frame(layout.as_shown(pixels, peak), model, peak or None, **fields)
