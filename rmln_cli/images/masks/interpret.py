@@ -7,6 +7,7 @@ import numpy as np
 from rmln_cli.errors import InputError
 from rmln_cli.images.depth_and_colour import to_rgb
 from rmln_cli.images.masks.draw import dilate
+from rmln_cli.images.masks.ground import classes_on_ground
 from rmln_cli.images.picture import Frame
 from rmln_cli.images.validity import find_nodata
 
@@ -35,6 +36,13 @@ def interpret_mask(
             else _object(drawn)
         )
     found = _painted(frame, lossy, drawn)
+    is_opaque = (drawn is None or drawn.all()) and find_nodata(frame) is None
+    if is_opaque and (classes := classes_on_ground(frame, lossy, found.marked)) is not None:
+        # Whoever inverts a mask on a light ground wants what is painted on it.
+        invert = invert and found.marked[~classes].mean() <= 0.5
+        found = InterpretedMask(
+            classes, "has a flat colour over most of it, which is taken as its background"
+        )
     if not invert:
         return found
     nodata = find_nodata(frame) if frame.nodata else None  # a nodata of 0 is the background as well
@@ -64,7 +72,7 @@ def _painted(frame: Frame, lossy: bool, drawn: np.ndarray | None) -> Interpreted
 
 def _brightness(frame: Frame, lossy: bool) -> np.ndarray:
     """The strongest channel, so that pure red or blue counts like white."""
-    colour = (to_rgb(frame) if frame.model == "cmyk" else frame).colour
+    colour = (to_rgb(frame) if frame.model == "cmyk" or frame.space else frame).colour
     level = colour[..., 0].copy()
     for channel in range(1, colour.shape[2]):
         np.maximum(level, colour[..., channel], out=level)
