@@ -18,7 +18,7 @@ from rmln_cli.restore.inputs import FileError, InputFile
 OUTPUT_MARK, MASK_MARK = "_restored", "_mask"
 # In a folder, these are mostly lists of its pictures, or results.
 _NOT_PICTURES = (formats.CSV, *formats.ARRAYS)
-_INFRARED = re.compile(r"(.+)[_-]ir", re.IGNORECASE)
+_INFRARED = re.compile(r"(.+)[_. -](?:ir|infrared)", re.IGNORECASE)
 
 
 def real(path: Path) -> Path:
@@ -135,7 +135,7 @@ class PairedFiles:
 
 
 class InfraredFiles:
-    """Pairs a scan with NAME_IR.EXT or NAME-ir.EXT beside it, in any letter case."""
+    """Pairs a scan with NAME_IR.EXT, NAME-infrared.EXT or the like beside it, in any letter case."""
 
     def __init__(self) -> None:
         self._pairs: dict[Path, dict[Path, Path]] = {}

@@ -17,6 +17,7 @@ _TO_DISPLAY = {
     7: (True, -1, -1),
     8: (True, -1, 1),
 }
+_TRANSPOSED = {code for code, (transpose, _, _) in _TO_DISPLAY.items() if transpose}
 _INVERSE = {6: 8, 8: 6}  # the others undo themselves
 
 
@@ -26,7 +27,8 @@ def _turn(frame: Frame, orientation: int) -> Frame:
     transpose, rows, columns = _TO_DISPLAY[orientation]
 
     def turned(array: np.ndarray) -> np.ndarray:
-        return np.ascontiguousarray((array.swapaxes(0, 1) if transpose else array)[::rows, ::columns])
+        # A side of 1 counts as contiguous with any stride, which some encoders refuse; a copy has none such.
+        return (array.swapaxes(0, 1) if transpose else array)[::rows, ::columns].copy()
 
     return replace(
         frame,
@@ -45,13 +47,24 @@ def to_stored(frame: Frame) -> Frame:
     return _turn(frame, _INVERSE.get(frame.meta.orientation, frame.meta.orientation))
 
 
+def stored_shape(frame: Frame) -> tuple[int, int]:
+    return frame.shape[::-1] if frame.meta.orientation in _TRANSPOSED else frame.shape
+
+
+def stored_alike(frame: Frame, other: Frame) -> Frame:
+    """A frame that states no orientation, displayed as `other` is, unless its sides do not fit."""
+    if frame.meta.orientation != 1 or other.meta.orientation == 1:
+        return frame
+    turned = to_display(replace(frame, meta=replace(frame.meta, orientation=other.meta.orientation)))
+    return turned if turned.shape == other.shape else frame
+
+
 def upright(frame: Frame) -> Metadata:
     """The frame's metadata, for pixels that are stored as displayed."""
     meta = frame.meta
     if meta.orientation not in _TO_DISPLAY:
         return meta
-    is_turned = _TO_DISPLAY[meta.orientation][0]
-    dpi = (meta.dpi[1], meta.dpi[0]) if meta.dpi and is_turned else meta.dpi
+    dpi = (meta.dpi[1], meta.dpi[0]) if meta.dpi and meta.orientation in _TRANSPOSED else meta.dpi
     return replace(_stating_upright(meta, frame.shape), dpi=dpi)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from rmln_cli.errors import InputError
-from rmln_cli.images.files import formats
+from rmln_cli.images.files import formats, orientation
 from rmln_cli.images.files.reading import identify, read_extension
 from rmln_cli.images.masks import draw, mask_files
 from rmln_cli.images.masks.interpret import InterpretedMask, looks_inverted
@@ -141,6 +141,7 @@ def read_infrared(
         return ()
     with errors_about(f"infrared {source}"):
         pages = source.read(max_megapixels).frames
+        pages = tuple(map(orientation.stored_alike, pages, frames))
         if pages[0].shape != frames[0].shape:
             raise InputError(f"is {size_text(pages[0].shape)}, but the scan is {size_text(frames[0].shape)}")
     return pages
