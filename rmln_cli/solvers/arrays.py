@@ -18,6 +18,7 @@ def as_problem(
     ignore: ArrayLike | None,
     noise: float = 0.0,
     avoid: ArrayLike | None = None,
+    unique: ArrayLike | None = None,
 ) -> Problem:
     image = np.asarray(given)
     if image.ndim not in (2, 3) or not image.size:
@@ -44,7 +45,10 @@ def as_problem(
         raise InputError(f"all {size} pixels{where} are missing, so there is nothing to restore them from")
     if noise:
         _check_noise_fits(noise, values, unknown)
-    return Problem(values, unknown, wanted | ~unknown if noise else wanted, noise, avoid is not None)
+    uncopied = None if unique is None else np.atleast_3d(_as_mask("unique", unique, image).any(axis=2))
+    return Problem(
+        values, unknown, wanted | ~unknown if noise else wanted, noise, avoid is not None, unique=uncopied
+    )
 
 
 def is_picture(problem: Problem) -> bool:

@@ -37,6 +37,8 @@ class Problem:
     tiled: bool = True
     """Whether it is a picture, whose parts can be solved apart. A matrix's rank needs all of it."""
     truth: Truth | None = None
+    unique: np.ndarray | None = None
+    """(H, W, 1): things that must not be copied into a hole elsewhere."""
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -50,8 +52,14 @@ class Problem:
 
     def _part(self, cut: Callable[[np.ndarray], np.ndarray]) -> "Problem":
         truth = self.truth and replace(self.truth, values=cut(self.truth.values))
+        unique = None if self.unique is None else cut(self.unique)
         return replace(
-            self, image=cut(self.image), unknown=cut(self.unknown), wanted=cut(self.wanted), truth=truth
+            self,
+            image=cut(self.image),
+            unknown=cut(self.unknown),
+            wanted=cut(self.wanted),
+            truth=truth,
+            unique=unique,
         )
 
     def squared_error(self, estimate: np.ndarray, where: np.ndarray | None = None) -> float:

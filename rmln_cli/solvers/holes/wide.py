@@ -1,6 +1,6 @@
 """Wide holes: a collage of the surroundings, the least-error fill, or a mix of the two."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -17,6 +17,8 @@ _MANY, _SMALL = 12, 2000
 _HASTY_MARGIN = 56
 # Among many holes a few seem to have a rim by chance, so they must make up this share to be warned of.
 _RIMMED = 0.1
+# A hole is filled from a unique thing if it has this share on it, and always from this many pixels around it.
+_ON_UNIQUE, _RIM = 0.5, 4
 
 
 @dataclass(frozen=True)
@@ -82,13 +84,24 @@ def _written(problem: Problem, piece: Piece) -> np.ndarray:
     return problem.wanted[piece.box] & piece.pixels[..., None]
 
 
+def _without_unique(problem: Problem, hole: np.ndarray) -> Problem:
+    """Unless the hole lies on such a thing. Its rim stays known, so that the fill meets it."""
+    from scipy import ndimage
+
+    if problem.unique is None or problem.unique[hole].mean() > _ON_UNIQUE:
+        return problem
+    unknown = problem.unknown | (problem.unique & ~ndimage.maximum_filter(hole, 2 * _RIM + 1)[..., None])
+    return problem if unknown.all(axis=(0, 1)).any() else replace(problem, unknown=unknown)
+
+
 def _solve(scale: Scale, texture: float, quality: str, seed: int, job: _PieceJob, worker: Worker) -> _Filled:
     from rmln_cli.solvers.holes.collage import removal
     from rmln_cli.solvers.holes.least_error import combined
 
     needed = np.zeros(job.problem.shape, bool)
     needed[job.tile.inner] = job.piece.pixels
-    area = WorkArea(scale.encode(job.problem), job.problem.known_planes(), needed)
+    problem = _without_unique(job.problem, needed)
+    area = WorkArea(scale.encode(problem), problem.known_planes(), needed)
     rng = np.random.default_rng([seed, *(side.start for side in job.piece.box)])
     is_object = texture and not is_crossing(job.problem, needed)
     collage = removal.fill(area, quality, rng, worker, job.in_haste) if is_object else None
