@@ -1,12 +1,9 @@
 """Findings in the words of the command line, which the library uses too. The editor has some of its own."""
 
-from collections.abc import Sequence
 from typing import assert_never
 
 from rmln_cli import findings
-from rmln_cli.wording import listed, percent
-
-_NAMED = 6
+from rmln_cli.wording import percent, some
 
 
 def in_words(finding: findings.Finding) -> str:
@@ -48,7 +45,7 @@ def in_words(finding: findings.Finding) -> str:
             )
         case findings.CoveredFeatures(places):
             named = [f"{'an' if kind == 'eye' else 'a'} {kind} at {x},{y}" for kind, x, y in places]
-            return f"damage covers {_some(named)}; a fill there is a guess, so look at it"
+            return f"damage covers {some(named)}; a fill there is a guess, so look at it"
         case findings.ColourOfItsOwn(()):
             return (
                 "this looks like a colour or tinted picture, so no stain is taken out of it; "
@@ -56,11 +53,12 @@ def in_words(finding: findings.Finding) -> str:
             )
         case findings.ColourOfItsOwn(places):
             named = [f"{x},{y}" for x, y in places]
-            return f"colour that is no stain, such as ink or tinting, stays at {_some(named)}"
+            return f"colour that is no stain, such as ink or tinting, stays at {some(named)}"
         case findings.NoColour():
             return "no stain is found: they are known by their colour, in an RGB scan with 0 for black"
+        case findings.LooksLikeStack(shape):
+            return (
+                f"an array of the shape {shape} is read as {shape[2]} channels; give channel_axis=0 if it is "
+                f"a stack of {shape[0]} frames, or channel_axis=2 if it is not"
+            )
     assert_never(finding)
-
-
-def _some(names: Sequence[str]) -> str:
-    return listed([*names[:_NAMED], f"{len(names) - _NAMED} more"] if len(names) > _NAMED else names)

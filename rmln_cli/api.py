@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 
 from rmln_cli import advice
 from rmln_cli.errors import InputError
-from rmln_cli.findings import Report
+from rmln_cli.findings import LooksLikeStack, Report
+from rmln_cli.images.picture import Frame, Picture, looks_like_stack
 from rmln_cli.parallel import open_pool
 from rmln_cli.parallel.pool import Pool, Progress
 from rmln_cli.solvers.arrays import as_problem, is_picture, with_truth
@@ -22,7 +23,7 @@ from rmln_cli.solvers.registry import DEFAULT_METHOD, configure
 from rmln_cli.solvers.trace import Trace
 
 if TYPE_CHECKING:
-    from rmln_cli.detect.search import Marker
+    from rmln_cli.detect.search import Marker, Search
 
 
 def inpaint(
@@ -35,6 +36,7 @@ def inpaint(
     noise: float | str | None = None,
     ignore: ArrayLike | None = None,
     avoid: ArrayLike | None = None,
+    unique: ArrayLike | None = None,
     channel_axis: int = -1,
     labels: bool = False,
     tiled: bool | None = None,
@@ -70,8 +72,11 @@ def inpaint(
         Values that are neither read nor changed. NaN and infinities outside `missing` count as such.
     avoid : (H, W) array
         Nothing here is copied from or changed, even if it is `missing`.
+    unique : (H, W) array
+        Things that must not appear twice, such as heads. Only holes on them are filled from them.
     channel_axis
-        Which of three axes holds the channels, in the image and in masks of its shape.
+        Which of three axes holds the channels, in the image and in masks of its shape. With -1, an array
+        that looks like a stack of frames gets a warning; give 0 for a stack, or 2 if it is none.
     labels
         The values are classes, so only those that occur in the known part are used. With several
         channels, each colour is a class.
@@ -118,9 +123,16 @@ def inpaint(
         raise InputError("classes are filled without iterations, so there is nothing to trace")
     given = np.asanyarray(image)
     axis = _check_axis(channel_axis, given)
+    if (
+        given.ndim == 3
+        and channel_axis == -1
+        and looks_like_stack(given.shape)
+        and np.shape(missing) != given.shape[:2]
+    ):
+        (report or _in_words(warn or _issue))(LooksLikeStack(given.shape))
     image, missing, ignore, avoid = (_channels_last(one, axis) for one in (given, missing, ignore, avoid))
     sigma = _check_noise(estimate_noise(image, missing, ignore=ignore) if noise == "auto" else noise)
-    problem = as_problem(image, missing, ignore, sigma, avoid)
+    problem = as_problem(image, missing, ignore, sigma, avoid, unique)
     problem = replace(problem, tiled=is_picture(problem) if tiled is None else tiled)
     if trace and truth is not None:
         problem = with_truth(
@@ -213,7 +225,7 @@ def find_dust(
     """
     from rmln_cli.detect import dust
 
-    return _find(dust.marker_of, image, sensitivity, missing, threads, progress, pool, warn)
+    return _find(dust.prepare, image, sensitivity, missing, threads, progress, pool, warn)
 
 
 def find_damage(
@@ -233,11 +245,11 @@ def find_damage(
     """
     from rmln_cli.detect import damage
 
-    return _find(damage.marker_of, image, sensitivity, missing, threads, progress, pool, warn)
+    return _find(damage.prepare, image, sensitivity, missing, threads, progress, pool, warn)
 
 
 def _find(
-    marker_of: Callable[[Problem, Run], "Marker"],
+    prepare: Callable[["Search"], "Marker"],
     image: ArrayLike,
     sensitivity: float,
     missing: ArrayLike | None,
@@ -248,8 +260,16 @@ def _find(
 ) -> np.ndarray:
     sensitivity, problem = _checked_sensitivity(sensitivity), as_problem(image, missing, None)
     with borrow_pool(pool, threads) as workers:
-        marker = marker_of(problem, Run(workers, progress=progress, report=_in_words(warn)))
-        return marker(sensitivity).pixels
+        run = Run(workers, progress=progress, report=_in_words(warn))
+        return prepare(_search(problem, run))(sensitivity).pixels
+
+
+def _search(problem: Problem, run: Run, within: np.ndarray | None = None) -> "Search":
+    from rmln_cli.detect.search import Search
+
+    # A second or fourth channel is not looked at, and may be another band as well as alpha.
+    frame = Frame.of(problem.image, alpha=None)
+    return Search(frame, Picture((frame,)), 0, run, problem.unknown, within)
 
 
 def remove_stains(
@@ -266,18 +286,18 @@ def remove_stains(
     `warnings.warn`.
     """
     from rmln_cli.detect import stains
-    from rmln_cli.images.picture import Frame
 
     whole, sensitivity = as_problem(image, None, None), _checked_sensitivity(sensitivity)
     allowed = np.ones(whole.shape, bool) if within is None else np.asarray(within, bool)
     if allowed.shape != whole.shape:
         raise InputError(f"within must have the shape {whole.shape}, not {allowed.shape}")
-    frame = Frame.of(whole.image)
-    colour = as_problem(frame.colour, whole.unknown.any(axis=2), None)
-    marker = stains.marker_of(colour, None if within is None else allowed, _in_words(warn or _issue))
-    marks, result = marker(sensitivity), np.asanyarray(image).copy()
+    with open_pool(1) as pool:
+        search = _search(
+            whole, Run(pool, report=_in_words(warn or _issue)), None if within is None else allowed
+        )
+        marks, result = stains.prepare(search)(sensitivity), np.asanyarray(image).copy()
     if marks.correction:
-        np.ma.getdata(result)[...] = marks.correction(frame, marks.pixels & allowed)
+        np.ma.getdata(result)[...] = marks.correction(search.frame, marks.pixels & allowed)
     return result
 
 

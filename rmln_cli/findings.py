@@ -86,8 +86,16 @@ class NoColour:
     """Stains are known by their colour, and this picture has no red, green and blue."""
 
 
+@dataclass(frozen=True)
+class LooksLikeStack:
+    """An array's last axis is taken for channels, although its first looks like time."""
+
+    shape: tuple[int, ...]
+
+
 Finding = (
-    Downloading
+    LooksLikeStack
+    | Downloading
     | CrackedPrint
     | CoveredFeatures
     | ColourOfItsOwn

@@ -27,3 +27,8 @@ def did_you_mean(typed: object, choices: Iterable[str]) -> str:
     by_lower = {choice.lower(): choice for choice in choices}
     near = get_close_matches(str(typed).lower(), by_lower, n=1)
     return f" (did you mean {by_lower[near[0]]}?)" if near else ""
+
+
+def some(names: Sequence[str], most: int = 6) -> str:
+    """The first few, and how many more there are."""
+    return listed([*names[:most], f"{len(names) - most} more"] if len(names) > most else names)

@@ -24,7 +24,9 @@ _SHALLOW = 0.3
 
 
 def prepare(search: Search) -> Marker:
-    return always(Marks(find(search.frame, search.tolerance, search.picture.lossy)))
+    return always(
+        Marks(find(search.appearance.as_frame(search.frame), search.tolerance, search.picture.lossy))
+    )
 
 
 def find(frame: Frame, tolerance: float | None, lossy: bool) -> np.ndarray:

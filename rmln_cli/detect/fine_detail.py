@@ -45,6 +45,21 @@ def stars(values: np.ndarray, known: np.ndarray) -> np.ndarray:
     return peaks | (ordered & ndimage.maximum_filter(peaks, 2 * STAR_REACH - 1))
 
 
+def stars_in_mosaic(values: np.ndarray, suspects: np.ndarray, period: int) -> np.ndarray:
+    """For each suspect, whether its neighbours rise with it. Within its own colour a star is one pixel."""
+    rows, columns = np.nonzero(suspects)
+    far = [(2 * period * down, 2 * period * across) for down, across in NEIGHBOURS]
+
+    def heights(down: int, across: int) -> np.ndarray:
+        own, *ground = _around(values, rows, columns, [(down + y, across + x) for y, x in [(0, 0), *far]])
+        return own - np.median(ground, axis=0)
+
+    height, sides = heights(0, 0), np.stack([heights(*side) for side in SIDES])
+    # On a star's flank, only the sides towards its middle are lit.
+    lit = np.minimum(np.maximum(sides[0], sides[1]), np.maximum(sides[2], sides[3]))
+    return (height > 0) & (lit > SHOULDERS * height)
+
+
 def strokes(values: np.ndarray, known: np.ndarray) -> np.ndarray:
     """The values that stand out and join up with alike ones, and the dots beside them.
 

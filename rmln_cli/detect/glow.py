@@ -1,4 +1,4 @@
-"""Grow a mark of one colour, such as a date stamp, over its fainter strokes and its glow."""
+"""Grow a mark of one colour, such as a date stamp, over its fainter strokes, its glow and its outline."""
 
 import numpy as np
 from scipy import ndimage
@@ -13,6 +13,8 @@ _REACH, _GLOW = 24, 10
 _HALATION, _WIDEST = 2.5, 40
 # Shares of the way from the ground's colour to the mark's: of a faint stroke, and of the last visible glow.
 _STROKE, _VISIBLE = 0.22, 0.02
+# An outline or a drop shadow is at most this many pixels wide, and this many levels beyond the ground.
+_OUTLINE, _BOLD = 12, 18
 
 
 def around(core: np.ndarray, pixels: np.ndarray) -> np.ndarray:
@@ -44,4 +46,20 @@ def _grow(core: np.ndarray, near: np.ndarray, pixels: np.ndarray) -> np.ndarray:
     level, reach = np.median(far) if far.size else 0, 0
     while reach < limit and (ring := tint[distance == reach + 1]).size and np.median(ring) > level + _VISIBLE:
         reach += 1
-    return distance <= reach
+    return distance <= max(reach, _outline(distance, pixels.mean(axis=2), strokes))
+
+
+def _outline(distance: np.ndarray, grey: np.ndarray, strokes: np.ndarray) -> int:
+    """How far the strokes are set off in the opposite tone. A shadow lies on one side, so a fifth counts."""
+    beyond = grey[(distance > _OUTLINE) & (distance <= _OUTLINE + 6)]
+    if not beyond.size:
+        return 0
+    sign, reach = (1 if grey[strokes].mean() > np.median(beyond) else -1), 0
+    for ring in range(1, _OUTLINE + 1):
+        own = sign * grey[distance == ring]
+        if own.size and np.quantile(own, 0.2) < np.quantile(sign * beyond, 0.2) - _BOLD:
+            reach = ring
+        elif ring > max(reach, 2):  # the first rings may mix the strokes with their outline
+            break
+    # With its soft edge. What never ends is the picture's own.
+    return reach + 1 if 0 < reach < _OUTLINE else 0

@@ -5,13 +5,15 @@ and sparse.py picks the suspects from the errors. A group's filter would keep an
 so each pass also hides a quarter of the pixels, and only hidden values have their errors measured.
 """
 
+import math
 from functools import partial
 
 import numpy as np
 from scipy import ndimage
 
-from rmln_cli.detect import sparse
+from rmln_cli.detect import fine_detail, sparse
 from rmln_cli.detect.search import Marker, Marks, Search, always
+from rmln_cli.images import mosaic
 from rmln_cli.parallel.pool import Worker
 from rmln_cli.solvers.arrays import as_problem
 from rmln_cli.solvers.patches.plans import IMPULSES
@@ -34,9 +36,31 @@ QUIET_SHARE, QUIET_DEVIATIONS = 0.2, 0.358
 
 
 def prepare(search: Search) -> Marker:
-    colour = search.frame.colour
-    problem = as_problem(colour, np.broadcast_to(search.unread(), colour.shape), None)
-    return always(Marks(np.zeros(problem.shape, bool), find(problem, search.run)))
+    """An impulse is one stored value, so each is judged, in the tones that the eye would see."""
+    frame, unread = search.frame, np.broadcast_to(search.unread(), search.frame.colour.shape)
+    if frame.mosaic:
+        samples = _in_mosaic(frame.colour, unread, frame.mosaic, search.run)
+    elif frame.space or frame.model == "cmyk":
+        return always(Marks(np.asarray(find(search.problem(), search.run).any(axis=2))))
+    else:
+        is_picture = not search.picture.measured and search.shown.shape == unread.shape
+        samples = _in_bands(search.shown if is_picture else frame.colour, unread, search.run)
+    return always(Marks(np.zeros(frame.shape, bool), samples))
+
+
+def _in_bands(values: np.ndarray, unread: np.ndarray, run: Run) -> np.ndarray:
+    found, live = np.zeros(values.shape, bool), ~unread.all(axis=(0, 1))
+    bands = slice(None) if live.all() else live
+    found[..., bands] = find(as_problem(values[..., bands], unread[..., bands], None), run)
+    return found
+
+
+def _in_mosaic(plane: np.ndarray, unread: np.ndarray, pattern: str, run: Run) -> np.ndarray:
+    planes = _in_bands(mosaic.split(plane, pattern), mosaic.split(unread, pattern, True), run)
+    found = mosaic.joined(planes, plane.shape)
+    values = np.where(unread, 0, plane).astype(np.float32)
+    found[found] = ~fine_detail.stars_in_mosaic(values[..., 0], found[..., 0], math.isqrt(len(pattern)))
+    return found
 
 
 def find(problem: Problem, run: Run) -> np.ndarray:

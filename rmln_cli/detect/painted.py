@@ -3,6 +3,7 @@
 import numpy as np
 
 from rmln_cli.detect.search import Marker, Marks, Search, always
+from rmln_cli.errors import InputError
 from rmln_cli.images import depth_and_colour
 from rmln_cli.images.masks.draw import dilate
 from rmln_cli.images.picture import Frame
@@ -10,13 +11,20 @@ from rmln_cli.images.picture import Frame
 # Lossy compression moves a painted colour by this much (in 0..255) and smears it this many pixels.
 _LOSSY_TOLERANCE = 48
 _LOSSY_FRINGE = 2
+# Lab and YCbCr cannot hold a colour of RGB exactly, least of all a pure one.
+_OTHER_SPACE_TOLERANCE = 24
 _NEAR, _SMALLEST_STROKE = 80, 16
 
 
 def prepare(search: Search, colour: str) -> Marker:
+    if search.frame.mosaic and len(set(_meanings(colour)[0])) > 1:
+        raise InputError(
+            f"is a camera's colour mosaic, in which no pixel is {colour}: each has one colour only"
+        )
     if search.tolerance is None:
         return always(Marks(find_colour(search.frame, colour, search.picture.lossy)))
-    return always(Marks(find_near_colour(search.frame, colour, search.tolerance, search.within)))
+    shown = search.appearance.as_frame(search.frame)
+    return always(Marks(find_near_colour(shown, colour, search.tolerance, search.within)))
 
 
 def find_transparent(frame: Frame) -> np.ndarray:
@@ -42,6 +50,7 @@ def _meanings(colour: str) -> list[tuple[int, ...]]:
 
 def _as_rgb(frame: Frame, to_8_bits: bool) -> Frame:
     frame = depth_and_colour.straighten(frame)
+    frame = depth_and_colour.to_rgb(frame) if frame.space else frame
     return depth_and_colour.to_rgb(depth_and_colour.rescale(frame, 255) if to_8_bits else frame)
 
 
@@ -59,8 +68,8 @@ def _at_depth(rgb: tuple[int, ...], frame: Frame) -> list[np.ndarray]:
 
 def find_colour(frame: Frame, colour: str, lossy: bool = False) -> np.ndarray:
     """The pixels that are painted in a colour: in a lossless file exactly, at the file's own depth."""
-    frame = _as_rgb(frame, lossy or (frame.peak or 255) < 255)
-    tolerance = _LOSSY_TOLERANCE if lossy else 0
+    tolerance = _LOSSY_TOLERANCE if lossy else _OTHER_SPACE_TOLERANCE if frame.space else 0
+    frame = _as_rgb(frame, bool(tolerance) or (frame.peak or 255) < 255)
     found = np.zeros(frame.shape, bool)
     for samples in (samples for rgb in _meanings(colour) for samples in _at_depth(rgb, frame)):
         same = np.ones(frame.shape, bool) if frame.alpha is None else frame.pixels[..., frame.alpha] > 0

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 
 from rmln_cli.images import validity
-from rmln_cli.images.picture import MODEL_CHANNELS, Frame, Picture
+from rmln_cli.images.appearance import Appearance, Change, visible_channels
+from rmln_cli.images.picture import Frame, Picture
 from rmln_cli.solvers.arrays import as_problem
 from rmln_cli.solvers.problem import Problem, Run
 
@@ -20,6 +22,7 @@ class Marks:
     samples: np.ndarray | None = None  # (H, W, C): single colour values besides
     correction: Correction | None = None  # the picture survives under `pixels`, and this brings it back
     also_pages: tuple[int, ...] = ()  # later pages that must stay in step with this one
+    unique: np.ndarray | None = None  # (H, W): things such as heads, which no fill may copy
 
 
 # The quick half of a detector: its marks at a sensitivity from 0 to 1.
@@ -39,9 +42,18 @@ class Search:
     tolerance: float | None = None
     infrared: Sequence[Frame] = ()  # the pages of a file beside the scan
 
-    @property
-    def visible(self) -> np.ndarray:
-        return self.frame.colour[..., visible_channels(self.frame)]
+    @cached_property
+    def appearance(self) -> Appearance:
+        return Appearance.of(self.frame, self.missing)
+
+    @cached_property
+    def shown(self) -> np.ndarray:
+        """The frame as the eye would see it: (H, W, 1 or 3), in any range."""
+        return self.appearance.shown(self.frame, self.missing)
+
+    def correction(self, change: Change) -> Correction:
+        """From one that works on `shown`."""
+        return partial(self.appearance.corrected, change)
 
     def unread(self) -> np.ndarray:
         """The values that say nothing about the picture, as (H, W, 1) or (H, W, C)."""
@@ -52,14 +64,8 @@ class Search:
         return unread
 
     def problem(self) -> Problem:
-        """The visible channels, in which a pixel is unknown if any of its values is."""
-        return as_problem(self.visible, self.unread().any(axis=2), None)
-
-
-def visible_channels(frame: Frame) -> slice:
-    """Those of `frame.colour` that a viewer sees: not a scanner's infrared or further bands."""
-    is_bands = frame.model == "grey" and frame.colour.shape[2] >= 3
-    return slice(3 if is_bands else MODEL_CHANNELS[frame.model])
+        """Of `shown`. A pixel is unknown if any value that is seen of it is."""
+        return as_problem(self.shown, self.unread()[..., visible_channels(self.frame)].any(axis=2), None)
 
 
 def always(marks: Marks) -> Marker:

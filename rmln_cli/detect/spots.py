@@ -12,9 +12,8 @@ import numpy as np
 from PIL import Image
 from scipy import ndimage
 
-from rmln_cli.detect.search import Marker, Marks, Search, visible_channels
+from rmln_cli.detect.search import Marker, Marks, Search
 from rmln_cli.images import validity
-from rmln_cli.images.picture import Frame
 from rmln_cli.solvers.problem import Tile, Window
 
 # A spot's size is the deviation of the blur that shows it best: between these shares of the longer side.
@@ -48,7 +47,7 @@ class _Dip(NamedTuple):
 
 
 def prepare(search: Search) -> Marker:
-    spots_at, unread = finder(search.visible), validity.find_unusable(search.frame)
+    spots_at, unread = finder(search.shown), validity.find_unusable(search.frame)
 
     def marker(sensitivity: float) -> Marks:
         spots, shaded = spots_at(sensitivity), np.zeros(search.frame.shape, bool)
@@ -56,21 +55,21 @@ def prepare(search: Search) -> Marker:
             shaded[spot.window] |= (spot.passed != 1).any(axis=2)
         if unread is not None:
             shaded &= ~np.atleast_3d(unread).any(axis=2)
-        return Marks(shaded, correction=partial(_brighten, spots) if spots else None)
+        return Marks(shaded, correction=search.correction(partial(_brighten, spots)) if spots else None)
 
     return marker
 
 
-def _brighten(spots: Sequence[Spot], frame: Frame, where: np.ndarray) -> np.ndarray:
-    pixels, channels, rng = frame.pixels.copy(), visible_channels(frame), np.random.default_rng(0)
+def _brighten(spots: Sequence[Spot], shown: np.ndarray, where: np.ndarray) -> np.ndarray:
+    result, rng = shown.copy(), np.random.default_rng(0)
     for spot in spots:
-        part = pixels[spot.window][..., channels]
+        part = result[spot.window]
         values = part / spot.passed.astype(float)
-        if pixels.dtype.kind != "f":
+        if shown.dtype.kind != "f":
             # Plain rounding would leave a ring at each level.
-            values = np.floor(values + rng.random((*part.shape[:2], 1))).clip(max=frame.opaque)
+            values = np.floor(values + rng.random((*part.shape[:2], 1))).clip(max=np.iinfo(shown.dtype).max)
         np.copyto(part, values, "unsafe", where[spot.window][..., None])
-    return pixels
+    return result
 
 
 def finder(colour: np.ndarray) -> Callable[[float], list[Spot]]:

@@ -153,3 +153,56 @@ def test_a_weak_soft_channel(film, specks_and_hair, shift):
     samples[specks_and_hair, :3] //= 4
     found = find(samples)
     assert found[specks_and_hair].all() and ndimage.distance_transform_edt(~specks_and_hair)[found].max() < 7
+
+
+def test_a_mottle_that_the_colours_do_not_show_is_not_marked(cli, case, get):
+    infrared = tifffile.imread(case("mottled-infrared.tif"))[..., 3]
+    assert cli("mask --like mottled-infrared.tif --detect infrared -o m.png").code == 0
+    assert get("m.png")[infrared < 35000].all() and np.mean(get("m.png") > 0) < 0.03
+    assert (
+        "--sensitivity"
+        in cli("mask --like mottled-infrared.tif --detect infrared --sensitivity 1 -o n.png").warnings
+    )
+
+
+@pytest.mark.parametrize("orientation", [3, 6])
+@pytest.mark.parametrize("name", ["scan_IR.tif", "scan_infrared.tif", "scan.tif"])
+def test_untagged_infrared_is_stored_as_its_scan_is(cli, film, specks_and_hair, orientation, name):
+    samples = scan(film, specks_and_hair)
+    tifffile.imwrite("scan.tif", samples[..., :3], extratags=[(274, "H", 1, orientation)])
+    tifffile.imwrite(name, samples[..., 3], append=True)
+    assert cli("inpaint scan.tif --detect infrared -o out.tif").code == 0
+    assert_marks((tifffile.imread("out.tif", key=0) != samples[..., :3]).any(axis=2), specks_and_hair)
+    if name == "scan.tif":
+        assert_marks(tifffile.imread("out.tif", key=1) != samples[..., 3], specks_and_hair)
+
+
+@pytest.mark.parametrize("is_stated", [True, False])
+def test_a_fourth_sample_does_not_sway_the_colours_nor_become_alpha(
+    cli, tmp_path, film, specks_and_hair, is_stated
+):
+    samples = scan(film, specks_and_hair)
+    write("four.tif", samples, "sample")
+    write("pages.tif", samples, "page")
+    if not is_stated:  # as VueScan writes it: ExtraSamples becomes a tag of no meaning
+        with tifffile.TiffFile("four.tif") as file:
+            place = file.pages[0].tags[338].offset
+        data = (tmp_path / "four.tif").read_bytes()
+        (tmp_path / "four.tif").write_bytes(data[:place] + (65000).to_bytes(2, "little") + data[place + 2 :])
+    assert cli("inpaint four.tif pages.tif --detect infrared").code == 0
+    with tifffile.TiffFile("four_restored.tif") as file:
+        assert file.pages[0].extrasamples == (0,)
+        restored = file.asarray()
+    assert np.array_equal(restored[..., :3], tifffile.imread("pages_restored.tif", key=0))
+    assert restored[specks_and_hair, 3].min() > 35000
+
+
+def test_nearly_white_infrared_that_is_tagged_as_alpha_is_used(cli, get, film, specks_and_hair):
+    samples = scan(film, specks_and_hair)
+    samples[..., 3] = (samples[..., 3] * 1.7).clip(max=65535)
+    tifffile.imwrite("scan.tif", samples, photometric="rgb", extrasamples=["unassalpha"])
+    assert cli("mask --like scan.tif --detect infrared -o m.png").code == 0
+    assert_marks(get("m.png") > 0, specks_and_hair)
+    samples[..., 3] = np.where(specks_and_hair, 0, 65535)
+    tifffile.imwrite("erased.tif", samples, photometric="rgb", extrasamples=["unassalpha"])
+    assert "no infrared" in cli("mask --like erased.tif --detect infrared -o n.png").err

@@ -23,7 +23,7 @@ def glaring(monkeypatch, put, looks):
 
     def prepare(search):
         looks.append(search.page)
-        brightness = search.visible.mean(axis=2)
+        brightness = search.shown.mean(axis=2)
         return lambda sensitivity: Marks(brightness > 255 - 50 * sensitivity)
 
     entry = Detector(
@@ -75,7 +75,7 @@ def test_a_detector_may_correct_what_no_other_marks(cli, get, glaring, monkeypat
     def dim(frame, where):
         return np.where(where[..., None], frame.pixels // 2, frame.pixels)
 
-    entry = Detector("dim", "", lambda search: always(Marks(search.visible[..., 0] > 200, correction=dim)))
+    entry = Detector("dim", "", lambda search: always(Marks(search.shown[..., 0] > 200, correction=dim)))
     monkeypatch.setitem(DETECTORS, entry.name, entry)
     assert cli("inpaint a.png --detect dim --detect glare").code == 0
     assert get("a_restored.png")[[12, 52], [12, 62]].tolist() == [100, 110]

@@ -10,7 +10,6 @@ from rmln_cli.detect.damage import faces, halo, overview
 from rmln_cli.detect.dust.network_input import Exposure, View
 from rmln_cli.detect.dust.regions import LEVELS, NOTHING, Regions, cracks
 from rmln_cli.detect.search import Marker, Marks, Search, always
-from rmln_cli.solvers.problem import Problem, Run
 
 # The overview's log odds that a region must have throughout, and somewhere, at the usual sensitivity.
 LIKELY, SURE = 0.3, 3.2
@@ -27,10 +26,7 @@ IMPLAUSIBLE_SHARE = 0.35
 
 
 def prepare(search: Search) -> Marker:
-    return marker_of(search.problem(), search.run)
-
-
-def marker_of(problem: Problem, run: Run) -> Marker:
+    problem, run = search.problem(), search.run
     whole = View(problem, Exposure.of(problem))
     if dust.is_page(whole, run):
         return always(Marks(np.zeros(problem.shape, bool)))
@@ -41,6 +37,8 @@ def marker_of(problem: Problem, run: Run) -> Marker:
     # A halo is only just likely, so that a lower sensitivity drops it first.
     usual = _wide(odds, 0)
     with_halos = halo.around(cracks(usual), seen.grey) | halo.islands(usual, seen.grey)
+    with_halos |= halo.to_the_edge(usual, seen.grey)
+    heads = faces.heads(seen.features, problem.shape)
     odds = np.where(with_halos & ~on_a_face, odds.clip(LIKELY + 0.4), odds)
 
     def marker(sensitivity: float) -> Marks:
@@ -53,7 +51,7 @@ def marker_of(problem: Problem, run: Run) -> Marker:
             run.report(findings.ImplausiblyMuch("damage", share))
         if places := faces.covered(seen.features, _wide(seen.odds, caution), problem.shape):
             run.report(findings.CoveredFeatures(places))
-        return Marks(marked)
+        return Marks(marked, unique=heads)
 
     return marker
 

@@ -4,18 +4,31 @@ import numpy as np
 from scipy import ndimage
 
 from rmln_cli.detect.dust.network import GRID
-from rmln_cli.solvers.problem import by_cells
+from rmln_cli.solvers.problem import Tile, by_cells
 
 _KINDS = ("eye", "mouth")
 # A feature needs these log odds somewhere, and counts as covered from this share.
 _SURE, _COVERED = 0.0, 0.08
 # From these log odds on, a cell is treated with care.
 _MAYBE = -3.0
+# A head reaches this many widths of an eye or a mouth beyond it.
+_HEAD = 1.7
 
 
 def features_at(features: np.ndarray) -> np.ndarray:
     """True at the overview's pixels that lie on an eye or a mouth."""
     return (features.max(axis=2) > _MAYBE).repeat(GRID, axis=0).repeat(GRID, axis=1)
+
+
+def heads(features: np.ndarray, shape: tuple[int, ...]) -> np.ndarray | None:
+    """Roughly where they are in a picture of `shape`, if it has any."""
+    odds = features.max(axis=2)
+    regions, found = ndimage.label(odds > _SURE - 1, np.ones((3, 3)))[0], np.zeros(odds.shape, bool)
+    for box in ndimage.find_objects(regions):
+        if odds[box].max() > _SURE:
+            found[Tile.around(box, round(_HEAD * odds[box].shape[1]), odds.shape).window] = True
+    cells = np.ix_(*(np.arange(size) * count // size for size, count in zip(shape, odds.shape, strict=True)))
+    return found[cells] if found.any() else None
 
 
 def covered(

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
+from rmln_cli.detect import hysteresis
 from rmln_cli.images.masks.draw import dilate
 from rmln_cli.solvers.problem import Tile
 
@@ -12,6 +13,8 @@ _WIDEST, _STRETCH = 3, 21
 _FADING = 0.014
 # Bare paper or scanner within a mark: at most this share of the print, and this near to the mark's own grey.
 _ISLAND, _ALIKE = 0.02, 0.04
+# A lost piece is this wide and this light. A strip that is wider than the last is a border, and stays.
+_PIECE, _BARE, _STRIP = 31, 0.75, 16
 
 
 def around(marks: np.ndarray, grey: np.ndarray) -> np.ndarray:
@@ -35,6 +38,25 @@ def islands(marks: np.ndarray, grey: np.ndarray) -> np.ndarray:
         own = labels[window] == number
         if own.sum() < _ISLAND * marks.size and (shore := dilate(own, 2 * _WIDEST) & marks[window]).any():
             found[window] |= own & (grey[window][own | shore].std() < _ALIKE)
+    return found
+
+
+def to_the_edge(marks: np.ndarray, grey: np.ndarray) -> np.ndarray:
+    """The strip of bare paper or scanner that is left between a lost piece and the scan's edge."""
+    wide, found = ndimage.maximum_filter(ndimage.minimum_filter(marks, _PIECE), _PIECE), np.zeros_like(marks)
+    labels = ndimage.label(wide)[0]
+    for number, box in enumerate(ndimage.find_objects(labels), 1):
+        rows, columns = (
+            slice(side.start * (side.start > _STRIP), side.stop if side.stop < size - _STRIP else size)
+            for side, size in zip(box, marks.shape, strict=True)
+        )
+        own, tones = labels[rows, columns] == number, grey[rows, columns]
+        is_at_edge = (
+            0 in (rows.start, columns.start) or rows.stop == len(marks) or columns.stop == marks.shape[1]
+        )
+        if is_at_edge and (paper := np.quantile(tones[own], 0.75)) > _BARE:
+            alike = (tones > paper - 3 * _ALIKE) | marks[rows, columns]
+            found[rows, columns] |= dilate(hysteresis.keep_seeded(own, alike & dilate(own, 2 * _STRIP)), 1)
     return found
 
 

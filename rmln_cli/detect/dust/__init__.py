@@ -7,11 +7,11 @@ import numpy as np
 
 from rmln_cli import findings
 from rmln_cli.detect import hysteresis
-from rmln_cli.detect.dust import printed, regions, scales, scratches
+from rmln_cli.detect.dust import fringe, printed, regions, scales, scratches
 from rmln_cli.detect.dust.network_input import Exposure, View
 from rmln_cli.detect.dust.regions import LEVELS, NOTHING, Regions
 from rmln_cli.detect.search import Marker, Marks, Search, always
-from rmln_cli.solvers.problem import Problem, Run
+from rmln_cli.solvers.problem import Run
 
 # Above this share of the picture, the marks are more likely its own detail than damage.
 IMPLAUSIBLE_SHARE = 0.2
@@ -32,11 +32,8 @@ class Likelihood:
 
 
 def prepare(search: Search) -> Marker:
-    return marker_of(search.problem(), search.run)
-
-
-def marker_of(problem: Problem, run: Run) -> Marker:
     """Unknown values are neither read nor marked."""
+    problem, run = search.problem(), search.run
     whole = View(problem, Exposure.of(problem))
     if is_page(whole, run):
         return always(Marks(np.zeros(problem.shape, bool)))
@@ -74,6 +71,9 @@ def likelihood(whole: View, run: Run, veto: Callable[[Regions], np.ndarray] | No
         for levels in (odds, sureness):
             levels[line.pixels] = levels[line.pixels].clip(level)
     odds[whole.problem.unknown.any(axis=2)] = NOTHING
+    # A fringe is only just likely, so that a lower sensitivity drops it first.
+    beside = fringe.around(mark(Likelihood(odds, sureness), 0.5), whole)
+    odds[beside] = odds[beside].clip(int(LIKELY * LEVELS) + 2)
     return Likelihood(odds, sureness)
 
 

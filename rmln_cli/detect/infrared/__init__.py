@@ -1,8 +1,16 @@
 """Find dust and scratches in a film scanner's infrared."""
 
+from dataclasses import replace
+
+from rmln_cli import findings
 from rmln_cli.detect.infrared import channel
-from rmln_cli.detect.search import Marker, Marks, Search, visible_channels
+from rmln_cli.detect.search import Marker, Marks, Search
 from rmln_cli.errors import InputError
+from rmln_cli.images import appearance
+from rmln_cli.images.files import orientation
+
+# Above this share, the marks are more likely a mottle of the film's own than dust.
+IMPLAUSIBLE_SHARE = 0.08
 
 
 def prepare(search: Search) -> Marker | None:
@@ -16,6 +24,14 @@ def prepare(search: Search) -> Marker | None:
             "has no infrared channel, as a fourth sample, a page of its own or a file NAME_IR beside it; "
             "try --detect dust"
         )
-    find = shadows.finder(found.frame.colour[..., visible_channels(found.frame)], found.light)
-    also_pages = () if found.page is None else (found.page,)
-    return lambda sensitivity: Marks(find(sensitivity), also_pages=also_pages)
+    find = shadows.finder(appearance.visible(found.frame), found.light)
+
+    def marker(sensitivity: float) -> Marks:
+        marked = find(sensitivity)
+        if (share := float(marked.mean())) > IMPLAUSIBLE_SHARE:
+            search.run.report(findings.ImplausiblyMuch("infrared", share))
+        if found.turned:
+            marked = orientation.to_stored(replace(found.turned, pixels=marked[..., None])).pixels[..., 0]
+        return Marks(marked, also_pages=() if found.page is None else (found.page,))
+
+    return marker

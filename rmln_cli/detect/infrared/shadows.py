@@ -27,6 +27,11 @@ STRONG_COPY, FAINT_COPY = 0.45, 0.1
 NOISIEST = 0.15
 # Some scanners' shadows are never deeper than this. They are wide too, so their noise is averaged out.
 WEAK = 0.12
+# A shadow of this depth is dust. A shallower one must show in the colours, this many times as much as their
+# detail does; less so once it has more than this many pixels, over which that detail cancels.
+PLAIN, SEEN, GRAIN = 0.22, 3.0, 40
+# More shadows than this that do not show are a mottle.
+MOTTLE = 12
 # A second pass of the scanner lies off by up to this share of the longer side, or this many pixels.
 FARTHEST, FARTHEST_PIXELS = 0.003, 12
 
@@ -48,6 +53,13 @@ def finder(colour: np.ndarray, infrared: np.ndarray) -> Callable[[float], np.nda
         del depth
         depth, usual, noise = _measure(ndimage.gaussian_filter(light, 1.2, output=light))
 
+    usually_sure = max(least, DEVIATIONS * noise)
+    del light
+    # Those stay within reach of a higher sensitivity.
+    np.minimum(
+        depth, usual + 0.45 * usually_sure, out=depth, where=_unseen(depth, usual, usually_sure, colour)
+    )
+
     def find(sensitivity: float) -> np.ndarray:
         caution = 3 ** (1 - 2 * sensitivity)
         sure = max(caution * least, caution**0.35 * DEVIATIONS * noise)
@@ -55,6 +67,34 @@ def finder(colour: np.ndarray, infrared: np.ndarray) -> Callable[[float], np.nda
         return ndimage.binary_dilation(found)
 
     return find
+
+
+def _unseen(depth: np.ndarray, usual: float, sure: float, colour: np.ndarray) -> np.ndarray:
+    """The shallow shadows that the colours do not show, if they are so many as to be a mottle of the film."""
+    shaded = depth > usual + sure / 2
+    regions, count = ndimage.label(shaded, hysteresis.TOUCHING)
+    owners, weights = regions[shaded] - 1, depth[shaded] - usual - sure / 2
+    del regions
+    relief = _relief(_middle_channel(colour))
+    signal = relief[shaded]
+    # The mean of roots, so that the speck itself counts for little.
+    rough = ndimage.uniform_filter(np.sqrt(np.abs(relief, out=relief), out=relief), 21)[shaded] ** 2
+    sums, spreads, areas = (
+        np.bincount(owners, one, count) for one in (weights * signal, weights * rough, np.ones_like(weights))
+    )
+    peaks, sharpest = np.zeros((2, count))
+    np.maximum.at(peaks, owners, depth[shaded] - usual)
+    # A soft shadow is wider than its speck.
+    np.maximum.at(sharpest, owners, np.abs(signal) / (rough + 1e-30))
+    is_seen = (np.abs(sums) * np.sqrt(areas / GRAIN).clip(1, 2) > SEEN * spreads) | (sharpest > 2 * SEEN)
+    unseen = ~is_seen & (peaks < PLAIN)
+    # A few may be real, and lie in detail.
+    shaded[shaded] = unseen[owners] & (np.count_nonzero(unseen & (peaks > sure)) > MOTTLE)
+    return shaded
+
+
+def _middle_channel(colour: np.ndarray) -> np.ndarray:
+    return np.nan_to_num(colour[..., colour.shape[2] // 2].astype(np.float32), posinf=0, neginf=0)
 
 
 def _measure(light: np.ndarray) -> tuple[np.ndarray, float, float]:
@@ -75,7 +115,7 @@ def _aligned(light: np.ndarray, colour: np.ndarray) -> np.ndarray:
     rows, columns = (one[:: len(one) // SAMPLE_SIZE + 1] for one in (rows, columns))
     weights = np.sqrt(-dips[rows, columns])
     del dips
-    specks = _relief(np.nan_to_num(colour[..., colour.shape[2] // 2].astype(np.float32), posinf=0, neginf=0))
+    specks = _relief(_middle_channel(colour))
     # Against the detail around them, or the picture's own edges would outvote them.
     specks /= (
         ndimage.uniform_filter(np.abs(specks), 15) + np.abs(specks[_sample(specks.shape)]).mean() + 1e-30

@@ -6,12 +6,11 @@ import numpy as np
 
 from rmln_cli import findings
 from rmln_cli.detect.dust.network_input import BAND, Exposure, View
-from rmln_cli.detect.search import Marker, Marks, Search, always, visible_channels
+from rmln_cli.detect.search import Marker, Marks, Search, always
 from rmln_cli.detect.stains import own_colour, survey
 from rmln_cli.detect.stains.survey import Survey
 from rmln_cli.detect.stains.toning import densities, values_of
-from rmln_cli.images.picture import Frame
-from rmln_cli.solvers.problem import Problem
+from rmln_cli.errors import InputError
 
 # Stains are sought at no more than this many pixels on the long side, and corrected at full size.
 SIDE = 1400
@@ -20,10 +19,11 @@ DEPTH = 0.025
 
 
 def prepare(search: Search) -> Marker:
-    return marker_of(search.problem(), search.within, search.run.report)
-
-
-def marker_of(problem: Problem, within: np.ndarray | None, report: findings.Report) -> Marker:
+    if search.frame.mosaic:
+        raise InputError(
+            "is a camera's colour mosaic, whose false colours at edges pass for stains; develop it first"
+        )
+    problem, within, report = search.problem(), search.within, search.run.report
     nothing = always(Marks(np.zeros(problem.shape, bool)))
     exposure, factor = Exposure.of(problem), -(-max(problem.shape) // SIDE)
     # Densities need values that are 0 for black.
@@ -43,17 +43,17 @@ def marker_of(problem: Problem, within: np.ndarray | None, report: findings.Repo
     def marker(sensitivity: float) -> Marks:
         stained = (found.depths > DEPTH * 4 ** (1 - 2 * sensitivity))[found.regions][cells]
         stained &= ~problem.unknown.any(axis=2)
-        return Marks(stained, correction=partial(_unstained, found, white, factor) if stained.any() else None)
+        correction = search.correction(partial(_unstained, found, white, factor))
+        return Marks(stained, correction=correction if stained.any() else None)
 
     return marker
 
 
-def _unstained(found: Survey, white: float, factor: int, frame: Frame, where: np.ndarray) -> np.ndarray:
-    pixels, rows = frame.pixels.copy(), BAND // frame.shape[1] + 1
-    channels = np.arange(pixels.shape[2])[frame.colour_channels][visible_channels(frame)]
+def _unstained(found: Survey, white: float, factor: int, shown: np.ndarray, where: np.ndarray) -> np.ndarray:
+    pixels, rows = shown.copy(), BAND // shown.shape[1] + 1
     for top in range(0, len(pixels), rows):
         y, x = np.nonzero(where[top : top + rows])
-        place = (y[:, None] + top, x[:, None], channels)
+        place = y + top, x
         stained = densities(pixels[place], white)
         surplus = found.toning.surplus(stained)
         cells = (y + top) // factor, x // factor
@@ -65,7 +65,7 @@ def _unstained(found: Survey, white: float, factor: int, frame: Frame, where: np
         strength = found.strength[cells] * np.interp(hue, (own_colour.PLAIN, own_colour.BOLD), (1, 0))
         values = pixels[place] + strength[:, None] * (values_of(clean, white) - values_of(stained, white))
         if pixels.dtype.kind != "f":
-            values = np.rint(values).clip(np.iinfo(pixels.dtype).min, frame.opaque)
+            values = np.rint(values).clip(np.iinfo(pixels.dtype).min, np.iinfo(pixels.dtype).max)
         else:
             values = values.clip(max=np.maximum(pixels[place], white))
         pixels[place] = values

@@ -109,3 +109,11 @@ def test_the_weights_are_small():
 def test_the_network_gives_what_torch_gave(request):
     with np.load(request.path.with_name("torch-answer.npz")) as stored:
         np.testing.assert_allclose(network.log_odds(stored["picture"]), stored["log_odds"], atol=0.05)
+
+
+def test_a_scratch_on_a_sepia_jpeg_leaves_no_grey_ghost(camera):
+    sepia = np.rint((30 + 0.6 * camera[:256, 200:, None]) * (1.15, 0.9, 0.6)).astype(np.uint8)
+    ImageDraw.Draw(scratched := Image.fromarray(sepia)).line((20, 30, 290, 90), "white", 3)
+    scan, truth = as_jpeg(np.array(scratched)), as_jpeg(sepia).astype(float)
+    error = (inpaint(scan, find_dust(scan)) - truth)[(np.array(scratched) != sepia).any(axis=2)]
+    assert abs(np.mean(error[:, 0] - error[:, 2])) < 4
