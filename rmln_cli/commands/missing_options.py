@@ -73,7 +73,7 @@ class Drawing(options.Drawing):
 class Limiting(options.Limiting):
     dilate: Annotated[int, _area(metavar="N", min=0, help="Grow what is missing by N pixels.")]
     within: Annotated[
-        list[str] | None, _area(metavar=_AREA, help="Only what lies here may be missing. Repeatable.")
+        list[str] | None, _area(metavar=_AREA, help="Only what lies here may change. Repeatable.")
     ]
     keep: Annotated[list[str] | None, _area(metavar=_AREA, help="Never change this. Repeatable.")]
     avoid: Annotated[

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from rmln_cli.images import validity
 from rmln_cli.images.picture import Frame, Palette
 
 _DISTANCES_AT_ONCE = 1 << 21
@@ -51,8 +52,35 @@ def palette_indices(frame: Frame) -> np.ndarray:
     indices = frame.palette.indices.copy()
     if frame.filled is not None:
         entries = np.flatnonzero(np.arange(len(frame.palette.colours)) != frame.nodata)
-        indices[frame.filled] = entries[nearest(frame.pixels[frame.filled], frame.palette.colours[entries])]
+        # Of equal colours, a pixel keeps its own entry, and else takes one that is in use.
+        entries = entries[np.argsort(~np.isin(entries, indices[~frame.filled]), kind="stable")]
+        own, values = indices[frame.filled], frame.pixels[frame.filled]
+        fits = np.isin(own, entries) & (frame.palette.colours.take(own, axis=0, mode="clip") == values).all(
+            axis=1
+        )
+        indices[frame.filled] = np.where(fits, own, entries[nearest(values, frame.palette.colours[entries])])
     return indices
+
+
+def as_indices(frame: Frame) -> Frame:
+    """A frame of one band, which holds the palette's indices. What is transparent is masked."""
+    assert frame.palette is not None
+    masked = frame.masked if frame.masked is None else np.atleast_3d(frame.masked.any(axis=2))
+    if frame.alpha is not None:
+        masked = (frame.pixels[..., frame.alpha, None] == 0) | (False if masked is None else masked)
+    indices = palette_indices(frame)[..., None]
+    return Frame(indices, nodata=frame.nodata, stated_nodata=frame.stated_nodata, masked=masked)
+
+
+def with_indices(frame: Frame, restored: Frame) -> Frame:
+    """The reverse of `as_indices`, after a fill."""
+    assert frame.palette is not None
+    if restored.filled is None:
+        return frame
+    coloured = indexed_frame(restored.pixels[..., 0], frame.palette.colours)
+    return validity.with_filled(
+        replace(frame, palette=coloured.palette), coloured.pixels, restored.filled[..., None]
+    )
 
 
 def without_palette(frame: Frame) -> Frame:

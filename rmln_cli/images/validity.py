@@ -91,6 +91,20 @@ def with_filled(frame: Frame, pixels: np.ndarray, changed: np.ndarray) -> Frame:
     return replace(frame, pixels=pixels, filled=filled, masked=masked)
 
 
+def keep_valid(colour: np.ndarray, changed: np.ndarray, frame: Frame) -> None:
+    """Keep new values within the file's depth, and off its nodata value."""
+    is_float = colour.dtype.kind == "f"
+    if frame.peak is not None and frame.peak < np.iinfo(colour.dtype).max:
+        np.minimum(colour, frame.peak, out=colour)
+    for nodata in nodata_values(frame) if frame.palette is None else ():
+        value = nodata.item()
+        if is_float:
+            neighbour = np.nextafter(nodata, colour.dtype.type(0 if value else 1))
+        else:
+            neighbour = value - 1 if value > 0 else value + 1
+        colour[changed & (colour == nodata)] = neighbour
+
+
 def with_masked(frame: Frame, masked: np.ndarray) -> Frame:
     """The frame with further samples that are invalid, whatever their values."""
     return replace(frame, masked=masked if frame.masked is None else masked | frame.masked)

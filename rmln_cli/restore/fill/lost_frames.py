@@ -1,36 +1,115 @@
-"""Frames of a series that have no known pixel at all."""
+"""Frames and bands of a series that have no known value. They lie on a straight line in time."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
+from rmln_cli.errors import InputError
 from rmln_cli.images import validity
 from rmln_cli.images.picture import Frame
-from rmln_cli.restore.missing.masks import Missing, union
+from rmln_cli.restore.context import Context
+from rmln_cli.restore.missing.masks import Missing, either, union
+from rmln_cli.wording import counted
+
+# From a place in the series to its values, and to which of them may be read.
+Series = Callable[[int], tuple[np.ndarray, np.ndarray]]
 
 
-def find(frames: Sequence[Frame], missing: Sequence[Missing]) -> list[int]:
-    """Those that are to be filled whole, if any other is left."""
-    lost = [index for index, one in enumerate(missing) if union(one.pixels, one.samples).all()]
-    has_data = (
-        (unusable := validity.find_unusable(frame)) is None or not unusable.all()
-        for index, frame in enumerate(frames)
-        if index not in lost
-    )
-    return lost if lost and any(has_data) else []
+def bands_are_frames(frames: Sequence[Frame]) -> bool:
+    """As in a raster that has a band for each day."""
+    first = frames[0]
+    return len(frames) == 1 and first.model == "grey" and not first.space and first.colour.shape[2] > 1
 
 
-def interpolate(frames: Sequence[Frame], index: int, lost: Sequence[int]) -> np.ndarray:
-    """The pixels on a straight line in time between the nearest frames; the nearest one's at the ends."""
-    sound = [place for place in range(len(frames)) if place not in lost]
-    near = [
-        *[place for place in sound if place < index][-1:],
-        *[place for place in sound if place > index][:1],
-    ]
-    own, total, weight = frames[index].pixels, np.zeros(frames[index].pixels.shape), np.zeros((1, 1, 1))
-    for place in near:
-        unusable = validity.find_nodata(frames[place])
-        share = (True if unusable is None else ~unusable.any(axis=2, keepdims=True)) / abs(place - index)
-        total, weight = total + np.where(share, frames[place].pixels, 0) * share, weight + share
-    mean = total / np.where(weight, weight, 1)
-    return np.where(weight, (mean if own.dtype.kind == "f" else np.rint(mean)).astype(own.dtype), own)
+def fill(
+    frames: Sequence[Frame],
+    missing: Sequence[Missing],
+    lost: Mapping[int, np.ndarray],
+    labels: bool,
+    context: Context,
+) -> list[Frame]:
+    """`lost` has the values that are still wanted, as (H, W, C), by frame."""
+
+    def readable(index: int) -> np.ndarray:
+        unread = either(
+            either(validity.find_unusable(frames[index]), missing[index].skipped), missing[index].avoided
+        )
+        return ~union(lost.get(index, np.zeros(frames[index].colour.shape, bool)), unread)
+
+    if bands_are_frames(frames):
+        colour, known, bands = (
+            frames[0].colour,
+            readable(0),
+            np.flatnonzero(lost[0].any(axis=(0, 1))).tolist(),
+        )
+        values, found = colour.copy(), np.zeros_like(known)
+        by_band = _between(lambda band: (colour[..., band], known[..., band]), colour.shape[2], bands, labels)
+        for band, (plane, is_found) in by_band.items():
+            values[..., band], found[..., band] = plane, is_found
+        estimates, kind, count = {0: (values, found)}, "band", len(bands)
+    else:
+        estimates = _between(lambda index: (frames[index].colour, readable(index)), len(frames), lost, labels)
+        kind, count = "frame", len(lost)
+    if not any(found.any() for _, found in estimates.values()):
+        raise InputError(f"no {kind} has a known value, so nothing is left to restore from")
+
+    result, alphas, left = list(frames), _alphas(frames, missing, labels), 0
+    for index, (values, found) in estimates.items():
+        frame, changed = frames[index], lost[index] & found
+        colour, pixels = np.where(changed, values, frame.colour), frame.pixels.copy()
+        validity.keep_valid(colour, changed, frame)
+        pixels[..., frame.colour_channels] = colour
+        if index in alphas:
+            pixels[..., frame.alpha] = alphas[index]
+        result[index] = validity.with_filled(frame, pixels, changed)
+        left += int(np.count_nonzero(lost[index] & ~found))
+    context.note(f"{counted(count, kind)} had no known pixel, and came from the {kind}s before and after")
+    if left:
+        context.warn(
+            f"{counted(left, 'value')} of the lost {kind}s cannot be filled: no {kind} knows those places"
+        )
+    return result
+
+
+def _alphas(frames: Sequence[Frame], missing: Sequence[Missing], labels: bool) -> dict[int, np.ndarray]:
+    """Of the frames that are masked whole."""
+    whole = [index for index, one in enumerate(missing) if one.pixels.all()]
+    if any(frame.alpha is None for frame in frames):
+        return {}
+
+    def series(index: int) -> tuple[np.ndarray, np.ndarray]:
+        return frames[index].pixels[..., frames[index].alpha], np.full(
+            frames[index].shape, index not in whole
+        )
+
+    return {index: alpha for index, (alpha, _) in _between(series, len(frames), whole, labels).items()}
+
+
+def _between(
+    series: Series, length: int, lost: Iterable[int], labels: bool
+) -> dict[int, tuple[np.ndarray, np.ndarray]]:
+    """For each lost place its values, and which were found. At the ends, and for classes, the nearest."""
+    places, result = set(lost), {}
+    before, after = (_latest(series, order, places) for order in (range(length), range(length)[::-1]))
+    for place in sorted(places):
+        (early, since), (late, until) = before[place], after[place]
+        values = np.where(since <= until, early, late)
+        if not labels:
+            both = np.isfinite(since + until)
+            share = since[both] / (since + until)[both]
+            line = (1 - share) * early[both] + share * late[both]
+            values[both] = line if values.dtype.kind == "f" else np.rint(line)
+        result[place] = values, np.isfinite(np.minimum(since, until))
+    return result
+
+
+def _latest(series: Series, order: range, places: set[int]) -> dict[int, tuple[np.ndarray, np.ndarray]]:
+    """At each of `places`: the last values that could be read on the way, and how many steps ago."""
+    latest = series(order[0])[0]
+    ages, found = np.full(latest.shape, np.inf), {}
+    for place in order:
+        values, readable = series(place)
+        latest, ages = np.where(readable, values, latest), np.where(readable, 0, ages + 1)
+        if place in places:
+            found[place] = latest, ages
+    return found

@@ -81,15 +81,16 @@ class Solver:
         method = METHODS[self.method_for(is_table)]
         # Patches, classes and one noise level all say that the table is a grid in one unit.
         by_columns = is_table and not (method.needs_one_unit or self.labels or self.noise is not None)
-        params = (
-            {**method.least_error, **self.params} if picture.measured and not self.labels else self.params
-        )
+        labels = self.labels or (picture.holds_classes and self.noise is None and not self.traced)
+        params = {**method.least_error, **self.params} if picture.measured and not labels else self.params
         if self.traced and by_columns:
             raise InputError(
                 "a table is solved several times over, so it has no one trace; save it as NPY or MAT"
             )
         tiled = False if picture.measured else None
-        return replace(self, method=method.name, params=params, by_columns=by_columns, tiled=tiled)
+        return replace(
+            self, method=method.name, params=params, labels=labels, by_columns=by_columns, tiled=tiled
+        )
 
     def fill(
         self,
@@ -101,6 +102,7 @@ class Solver:
         avoid: np.ndarray | None = None,
         trace: Trace | None = None,
         truth: Truth | None = None,
+        unique: np.ndarray | None = None,
     ) -> np.ndarray:
         if self.by_columns:
             return self._fill_table(values, missing, context, either(ignore, avoid))
@@ -113,6 +115,8 @@ class Solver:
             noise=noise or None,
             ignore=ignore,
             avoid=avoid,
+            unique=unique,
+            channel_axis=2 if values.ndim == 3 else -1,
             labels=self.labels,
             tiled=self.tiled,
             trace=trace,

@@ -1,6 +1,7 @@
 """One picture, from its file to its outputs."""
 
 import math
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 
@@ -17,6 +18,7 @@ from rmln_cli.images.masks.mask_files import mask_picture
 from rmln_cli.images.picture import Encoded, Picture
 from rmln_cli.restore.context import Context
 from rmln_cli.restore.fill.frames import restore_picture
+from rmln_cli.restore.fill.solver import Solver
 from rmln_cli.restore.fill.table import restore_table
 from rmln_cli.restore.fill.tracing import Tracing
 from rmln_cli.restore.inputs import InputFile, errors_about
@@ -25,7 +27,7 @@ from rmln_cli.restore.jobs.plan import FileJob
 from rmln_cli.restore.jobs.request import Request
 from rmln_cli.restore.missing import nodata
 from rmln_cli.restore.missing.locate import locate
-from rmln_cli.restore.missing.masks import share, warn_of_corrections
+from rmln_cli.restore.missing.masks import Missing, share, warn_of_corrections
 from rmln_cli.solvers.registry import METHODS
 from rmln_cli.wording import percent
 
@@ -97,11 +99,11 @@ def _run(job: FileJob, request: Request, outer: Context) -> Restored:
     nodata.warn_of_codes(picture, missing, context.warn)
     masks = [found.marks(spec.per_channel) for found in missing]
     ratio = share(masks)
-    if 0 < ratio < 1:  # none or all gets a message of its own
-        context.note(f"{percent(ratio)} of the {'values' if spec.per_channel else 'pixels'} to fill")
     solver = request.solver.settled(picture)
-    if ratio and solver.params != request.solver.params:
-        context.note("measured data gets the least-error fill, with no texture; --set texture=1 adds it")
+    if 0 < ratio < 1:  # none or all gets a message of its own
+        context.note(_share_in_words(missing, ratio, spec.per_channel))
+    if ratio or solver.noise:
+        _explain_defaults(picture, request.solver, solver, ratio, context)
     noise, errors = None, None
     tracing = Tracing(truth if request.has_truth else None) if job.trace else None
     method = solver.method_for(table=False)
@@ -135,6 +137,26 @@ def _run(job: FileJob, request: Request, outer: Context) -> Restored:
         noise,
         expected_error=errors,
     )
+
+
+def _share_in_words(missing: Sequence[Missing], ratio: float, per_channel: bool) -> str:
+    corrected = sum(int(where.sum()) for one in missing if (where := one.corrected) is not None)
+    corrected_share = corrected / sum(one.pixels.size for one in missing)
+    if not corrected or per_channel:
+        return f"{percent(ratio)} of the {'values' if per_channel else 'pixels'} to fill"
+    rest = f", and {percent(ratio - corrected_share)} to fill" if ratio > corrected_share else ""
+    return f"{percent(corrected_share)} of the pixels to correct{rest}"
+
+
+def _explain_defaults(
+    picture: Picture, asked: Solver, settled: Solver, ratio: float, context: Context
+) -> None:
+    if ratio and settled.params != asked.params:
+        context.note("measured data gets the least-error fill, with no texture; --set texture=1 adds it")
+    if settled.labels and not asked.labels:
+        context.note("a raster with a colour table holds classes, so it is filled as with --labels")
+    elif picture.holds_classes and not settled.labels:
+        context.warn("a raster with a colour table holds classes, which --noise and --trace mix like colours")
 
 
 def _read(source: InputFile, request: Request) -> Picture:

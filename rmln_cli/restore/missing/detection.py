@@ -24,6 +24,7 @@ class Detection:
     def add_to(self, known: Missing, page: int, within: np.ndarray | None, context: Context) -> Missing:
         """`known`, and what the detectors find besides."""
         pixels, samples, correcting = known.pixels, known.samples, []
+        unique: np.ndarray | None = None
         done, total = 0, sum(detector.effort for detector in self.spec.detectors) or 1
         for detector in in_running_order(self.spec.detectors):
             search = Search(
@@ -41,12 +42,13 @@ class Detection:
                 correcting.append((marks.pixels, marks.correction))
             elif marks:
                 pixels, samples = pixels | marks.pixels, either(samples, marks.samples)
+                unique = either(unique, marks.unique)
         if not correcting:
-            return Missing(pixels, samples)
+            return Missing(pixels, samples, unique=unique)
         places, corrections = zip(*correcting, strict=True)
         correctable = ~draw.dilate(Missing(pixels, samples).anywhere, self.spec.dilate)
         pixels = np.logical_or.reduce([pixels, *places])
-        return Missing(pixels, samples, correctable=correctable, corrections=corrections)
+        return Missing(pixels, samples, correctable=correctable, corrections=corrections, unique=unique)
 
     def _marks(self, detector: Detector, search: Search) -> Marks | None:
         if marks := self._ahead.pop((detector.name, search.page), None):

@@ -1,7 +1,9 @@
 """From the ways of saying what is missing to a mask for each frame."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -17,7 +19,7 @@ from rmln_cli.restore.missing.detection import Detection
 from rmln_cli.restore.missing.hole_limits import find_skipped
 from rmln_cli.restore.missing.masks import Missing, either, union
 from rmln_cli.restore.missing.spec import MissingSpec
-from rmln_cli.wording import counted
+from rmln_cli.wording import counted, some
 
 
 @dataclass(frozen=True)
@@ -28,9 +30,13 @@ class _Areas:
     keep: np.ndarray | None
     avoid: np.ndarray | None
 
+    @property
+    def spared(self) -> np.ndarray | None:
+        return either(either(self.keep, self.avoid), None if self.within is None else ~self.within)
+
     def cut(self, mask: np.ndarray) -> np.ndarray:
         """`mask`, where something may be missing."""
-        spared = either(either(self.keep, self.avoid), None if self.within is None else ~self.within)
+        spared = self.spared
         return mask if spared is None else mask & ~(spared if mask.ndim == 2 else spared[..., None])
 
     def minded(self, context: Context) -> Context:
@@ -78,9 +84,14 @@ def locate(
     detection = Detection(
         spec, picture, companion_files.read_infrared(files.infrared, frames, max_megapixels)
     )
+    if pattern := next((frame.mosaic for frame in frames if frame.mosaic), None):
+        context.note(
+            f"the header names a colour mosaic ({pattern}), so each colour is judged and filled as its own"
+        )
     found, is_any = [], False
+    warned: dict[str, list[int]] = defaultdict(list)
     for index, area in enumerate(areas):
-        step = area.minded(context.step(index, len(frames)))
+        step = area.minded(replace(context.step(index, len(frames)), warn=partial(_hold_back, warned, index)))
         whole = detection.add_to(_stated(spec, frames[index], index, marked[index]), index, area.within, step)
         is_any = is_any or bool(whole.anywhere.any())
         if (
@@ -89,13 +100,35 @@ def locate(
             and not spec.ratio
             and (both := whole.anywhere & area.avoid).any()
         ):
-            context.warn(
-                f"--avoid covers {counted(int(both.sum()), 'missing pixel')}, which it leaves unfilled"
-            )
+            step.warn(f"--avoid covers {counted(int(both.sum()), 'missing pixel')}, which it leaves unfilled")
         found.append(_select_and_grow(spec, whole, area, frames[index], picture.table is not None))
+        if _is_left_whole(found[-1]) and len(frames) > 1:
+            step.warn(f"no pixel is known, so it is one hole, which {_limit_flags(spec)} leaves unfilled")
+    for message, pages in warned.items():
+        numbers = [str(page + 1) for page in pages]
+        context.warn(
+            f"frame{'s' * (len(pages) > 1)} {some(numbers)}: {message}" if len(frames) > 1 else message
+        )
     if not any(missing.anywhere.any() for missing in found):
         _explain_nothing(spec, picture, found, is_any, context)
     return found
+
+
+def _hold_back(warned: dict[str, list[int]], page: int, message: str) -> None:
+    """So that a thousand frames give one line."""
+    warned[message].append(page)
+
+
+def _is_left_whole(missing: Missing) -> bool:
+    return missing.skipped is not None and bool(missing.skipped.all())
+
+
+def _limit_flags(spec: MissingSpec) -> str:
+    return (
+        "--inner or --max-hole"
+        if spec.limits.max_distance is None
+        else "--inner, --max-hole or --max-distance"
+    )
 
 
 def _explain_nothing(
@@ -103,12 +136,7 @@ def _explain_nothing(
 ) -> None:
     is_scan = bool(spec.detect) and all(detector.may_find_nothing for detector in spec.detectors)
     if any(missing.skipped is not None for missing in found):
-        flags = (
-            "--inner or --max-hole"
-            if spec.limits.max_distance is None
-            else "--inner, --max-hole or --max-distance"
-        )
-        context.warn(f"nothing to fill: {flags} leaves every hole")
+        context.warn(f"nothing to fill: {_limit_flags(spec)} leaves every hole")
     elif is_any and not is_scan:
         context.warn("nothing to fill: --within, --keep or --avoid spares all that is missing")
     elif spec.detect:
@@ -154,7 +182,7 @@ def _select_and_grow(
         pixels=pixels,
         samples=samples,
         skipped=skipped,
-        kept=either(areas.keep, areas.avoid),
+        kept=areas.spared,
         avoided=areas.avoid,
     )
 

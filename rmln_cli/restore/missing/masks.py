@@ -1,7 +1,7 @@
 """What is to be filled in a frame, once it has been found."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,6 +17,7 @@ class Missing:
     avoided: np.ndarray | None = None  # (H, W): never read either
     correctable: np.ndarray | None = None  # (H, W): where `corrections` take the place of a fill
     corrections: tuple[Correction, ...] = ()
+    unique: np.ndarray | None = None  # (H, W): not copied into a hole elsewhere
 
     @property
     def corrected(self) -> np.ndarray | None:
@@ -28,6 +29,14 @@ class Missing:
     @property
     def anywhere(self) -> np.ndarray:
         return self.pixels if self.samples is None else self.pixels | self.samples.any(axis=2)
+
+    def for_one_band(self) -> "Missing":
+        """For a palette's indices, which stand for all channels."""
+        samples, skipped = (
+            None if mask is None else np.atleast_3d(np.atleast_3d(mask).any(axis=2))
+            for mask in (self.samples, self.skipped)
+        )
+        return replace(self, samples=samples, skipped=skipped, correctable=None, corrections=())
 
     def marks(self, per_channel: bool) -> np.ndarray:
         """What is counted, shown and saved: whole pixels, unless each channel has a mask of its own."""
