@@ -61,9 +61,9 @@ def paint(
     The page is served to this machine alone, and its address is the first line printed. Saving keeps
     depth and metadata as `rmln inpaint` does. Ctrl-C ends it.
     """
-    from rmln_cli.paint import server
     from rmln_cli.paint.editor import Editor
-    from rmln_cli.paint.workspace import Workspace, plan_jobs
+    from rmln_cli.paint.files.workspace import Workspace, plan_jobs
+    from rmln_cli.paint.web import server
     from rmln_cli.parallel import open_pool
     from rmln_cli.restore.context import Context
 

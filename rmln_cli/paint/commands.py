@@ -8,9 +8,9 @@ from typing import Any, get_args
 import numpy as np
 
 from rmln_cli.errors import InputError
-from rmln_cli.paint import detectors
-from rmln_cli.paint.saving import IfExists
-from rmln_cli.paint.strokes import Stroke, Tool
+from rmln_cli.paint.files.saving import IfExists
+from rmln_cli.paint.tools import detectors
+from rmln_cli.paint.tools.strokes import Stroke, Tool
 
 _ACTIONS = {
     "open": "Opening",

@@ -11,13 +11,15 @@ from pathlib import Path
 from rmln_cli.errors import InputError
 from rmln_cli.images.masks.interpret import looks_inverted
 from rmln_cli.images.picture import size_text
-from rmln_cli.paint import advice, edits, filling, saving
+from rmln_cli.paint import advice, edits
 from rmln_cli.paint.command_queue import CommandQueue
 from rmln_cli.paint.commands import PageCommand
-from rmln_cli.paint.document import Document
-from rmln_cli.paint.history import Patch
-from rmln_cli.paint.regions import Region
-from rmln_cli.paint.workspace import Workspace
+from rmln_cli.paint.document.document import Document
+from rmln_cli.paint.document.history import Patch
+from rmln_cli.paint.document.regions import Region
+from rmln_cli.paint.files import saving
+from rmln_cli.paint.files.workspace import Workspace
+from rmln_cli.paint.tools import filling
 from rmln_cli.restore.context import Context
 from rmln_cli.restore.folders import real
 from rmln_cli.restore.inputs import InputFile, errors_about

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from rmln_cli.paint import detectors, filling, healing
 from rmln_cli.paint.commands import PageCommand
-from rmln_cli.paint.document import Document
-from rmln_cli.paint.history import Step
-from rmln_cli.paint.regions import Region
-from rmln_cli.paint.review import Review
+from rmln_cli.paint.document.document import Document
+from rmln_cli.paint.document.history import Step
+from rmln_cli.paint.document.regions import Region
+from rmln_cli.paint.document.review import Review
+from rmln_cli.paint.tools import detectors, filling, healing
 from rmln_cli.restore.context import Context
 
 

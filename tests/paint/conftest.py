@@ -5,7 +5,7 @@ import threading
 import pytest
 from served_editor import browser, cache_folder, serve, visit  # noqa: F401
 
-from rmln_cli.paint import filling
+from rmln_cli.paint.tools import filling
 
 
 @pytest.fixture

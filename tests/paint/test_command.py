@@ -10,7 +10,7 @@ import paint_driver
 import pytest
 from playwright.sync_api import expect
 
-from rmln_cli.paint import server
+from rmln_cli.paint.web import server
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals")
 

@@ -6,8 +6,8 @@ import tifffile
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rmln_cli.paint import filling
-from rmln_cli.paint.strokes import Stroke
+from rmln_cli.paint.tools import filling
+from rmln_cli.paint.tools.strokes import Stroke
 
 DAB = {"tool": "brush", "points": [[12, 8]], "radius": 2}
 positions = st.floats(-10, 95)

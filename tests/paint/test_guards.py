@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from rmln_cli.paint import server
-from rmln_cli.paint.guards import LARGEST_BODY
+from rmln_cli.paint.web import server
+from rmln_cli.paint.web.guards import LARGEST_BODY
 
 SAVE = {"action": "save", "file": 0}
 REQUESTS = [

@@ -11,9 +11,9 @@ import paint_driver
 import pytest
 from PIL import Image
 
-from rmln_cli.paint import server
 from rmln_cli.paint.editor import Editor
-from rmln_cli.paint.workspace import Workspace, plan_jobs
+from rmln_cli.paint.files.workspace import Workspace, plan_jobs
+from rmln_cli.paint.web import server
 from rmln_cli.parallel import open_pool
 from rmln_cli.restore.context import Context
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from rmln_cli.detect.search import Marker
 from rmln_cli.images.masks.draw import dilate
-from rmln_cli.paint.history import Changed, History, Patch, Step
-from rmln_cli.paint.regions import Region
+from rmln_cli.paint.document.history import Changed, History, Patch, Step
+from rmln_cli.paint.document.regions import Region
 from rmln_cli.solvers.problem import Window
 
 _ADDED, _ERASED = 1, -1

@@ -18,9 +18,9 @@ import numpy as np
 from rmln_cli import user_cache
 from rmln_cli.errors import InputError
 from rmln_cli.images.files.atomic import write_atomically
-from rmln_cli.paint.document import Document
-from rmln_cli.paint.history import Patch, Step
-from rmln_cli.paint.regions import Region
+from rmln_cli.paint.document.document import Document
+from rmln_cli.paint.document.history import Patch, Step
+from rmln_cli.paint.document.regions import Region
 from rmln_cli.restore.inputs import InputFile
 
 FORMAT = 1

@@ -11,10 +11,10 @@ import numpy as np
 from rmln_cli.detect.search import Marks, always
 from rmln_cli.images import validity
 from rmln_cli.images.picture import Frame, Picture
-from rmln_cli.paint.display import Screen
-from rmln_cli.paint.history import History, Patch, Step
-from rmln_cli.paint.regions import Region, crop
-from rmln_cli.paint.review import SELECTION, Review
+from rmln_cli.paint.document.display import Screen
+from rmln_cli.paint.document.history import History, Patch, Step
+from rmln_cli.paint.document.regions import Region, crop
+from rmln_cli.paint.document.review import SELECTION, Review
 from rmln_cli.restore.jobs.plan import FileJob
 from rmln_cli.solvers.problem import WHOLE, Window
 

@@ -7,7 +7,7 @@ from typing import Literal
 from rmln_cli.images.files.writing import encode_picture
 from rmln_cli.images.masks.mask_files import mask_picture
 from rmln_cli.images.picture import Encoded
-from rmln_cli.paint.document import Document
+from rmln_cli.paint.document.document import Document
 from rmln_cli.restore.context import Reporter
 from rmln_cli.restore.folders import OUTPUT_MARK
 from rmln_cli.restore.jobs import outputs

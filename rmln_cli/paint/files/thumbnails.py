@@ -8,8 +8,8 @@ from io import BytesIO
 from PIL import Image
 
 from rmln_cli.images.picture import Frame
-from rmln_cli.paint.display import Screen, Viewport
-from rmln_cli.paint.regions import crop
+from rmln_cli.paint.document.display import Screen, Viewport
+from rmln_cli.paint.document.regions import crop
 
 _SIDE = 128
 

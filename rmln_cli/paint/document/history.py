@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rmln_cli.paint.regions import Region
+from rmln_cli.paint.document.regions import Region
 from rmln_cli.solvers.problem import Window
 
 # Hears of each box that is written, with the name of its layer.

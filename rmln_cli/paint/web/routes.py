@@ -15,14 +15,15 @@ from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 
 from rmln_cli.errors import InputError
-from rmln_cli.paint import display, guards, state
 from rmln_cli.paint.commands import PageCommand, whole
-from rmln_cli.paint.document import Document
+from rmln_cli.paint.document import display
+from rmln_cli.paint.document.document import Document
+from rmln_cli.paint.document.regions import crop
 from rmln_cli.paint.editor import Editor
-from rmln_cli.paint.regions import crop
+from rmln_cli.paint.web import guards, state
 from rmln_cli.solvers.problem import Tile
 
-_FILES = {path.name: path for path in (Path(__file__).parent / "static").iterdir()}
+_FILES = {path.name: path for path in (Path(__file__).parents[1] / "static").iterdir()}
 # Not left to `mimetypes`: on Windows the registry may call a script plain text.
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 _LONGEST_WAIT = 20

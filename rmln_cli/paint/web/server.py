@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import uvicorn
 
 from rmln_cli.paint.editor import Editor
-from rmln_cli.paint.guards import LOOPBACK, Guard
-from rmln_cli.paint.routes import Routes
+from rmln_cli.paint.web.guards import LOOPBACK, Guard
+from rmln_cli.paint.web.routes import Routes
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,11 @@
 from dataclasses import asdict
 from typing import Any
 
-from rmln_cli.paint import detectors, saving
 from rmln_cli.paint.commands import PageCommand, actions
-from rmln_cli.paint.document import Document
+from rmln_cli.paint.document.document import Document
 from rmln_cli.paint.editor import Editor
+from rmln_cli.paint.files import saving
+from rmln_cli.paint.tools import detectors
 from rmln_cli.wording import percent
 
 

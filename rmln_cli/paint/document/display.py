@@ -11,7 +11,7 @@ from PIL import Image, ImageCms
 from rmln_cli.images import depth_and_colour, validity
 from rmln_cli.images.masks import draw
 from rmln_cli.images.picture import Frame
-from rmln_cli.paint.regions import crop
+from rmln_cli.paint.document.regions import crop
 from rmln_cli.solvers.problem import Tile, Window
 
 # A screen pixel averages at most this many samples a side, so that no view costs more than a few tiles.

@@ -12,11 +12,11 @@ from rmln_cli.errors import InputError
 from rmln_cli.images.files import unsupported
 from rmln_cli.images.files.writing import check_fits
 from rmln_cli.images.picture import Picture
-from rmln_cli.paint import detectors
-from rmln_cli.paint.document import Document
-from rmln_cli.paint.drafts import Drafts
-from rmln_cli.paint.saving import stamp
-from rmln_cli.paint.thumbnails import Thumbnails
+from rmln_cli.paint.document.document import Document
+from rmln_cli.paint.files.drafts import Drafts
+from rmln_cli.paint.files.saving import stamp
+from rmln_cli.paint.files.thumbnails import Thumbnails
+from rmln_cli.paint.tools import detectors
 from rmln_cli.restore.context import Reporter
 from rmln_cli.restore.folders import OUTPUT_MARK
 from rmln_cli.restore.inputs import FileError, InputFile, errors_about

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 from PIL import Image, ImageDraw
 
-from rmln_cli.paint.regions import Region
+from rmln_cli.paint.document.regions import Region
 from rmln_cli.solvers.problem import Tile, Window
 
 Tool = Literal["brush", "eraser", "rectangle", "lasso", "avoid", "heal"]

@@ -4,10 +4,10 @@ import numpy as np
 
 from rmln_cli.errors import InputError
 from rmln_cli.images import validity
-from rmln_cli.paint import filling
-from rmln_cli.paint.document import Document
-from rmln_cli.paint.history import Patch, Step
-from rmln_cli.paint.regions import Region
+from rmln_cli.paint.document.document import Document
+from rmln_cli.paint.document.history import Patch, Step
+from rmln_cli.paint.document.regions import Region
+from rmln_cli.paint.tools import filling
 from rmln_cli.solvers.holes.collage import blend
 from rmln_cli.solvers.holes.collage.warps import translation
 from rmln_cli.solvers.problem import Problem, Tile

@@ -8,7 +8,7 @@ from rmln_cli.detect.registry import DETECTORS, Button, Detector
 from rmln_cli.detect.search import Marker, Search
 from rmln_cli.errors import InputError
 from rmln_cli.images.picture import Frame
-from rmln_cli.paint.document import Document
+from rmln_cli.paint.document.document import Document
 from rmln_cli.restore.context import Context
 from rmln_cli.restore.missing.companion_files import read_infrared
 

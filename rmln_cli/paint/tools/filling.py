@@ -11,9 +11,9 @@ from rmln_cli.detect.search import Marks
 from rmln_cli.images import validity
 from rmln_cli.images.palette import palette_indices
 from rmln_cli.images.picture import Frame
-from rmln_cli.paint.document import Document
-from rmln_cli.paint.history import Patch, Step
-from rmln_cli.paint.regions import Region
+from rmln_cli.paint.document.document import Document
+from rmln_cli.paint.document.history import Patch, Step
+from rmln_cli.paint.document.regions import Region
 from rmln_cli.restore.context import Context
 from rmln_cli.restore.fill.frames import restore_frame
 from rmln_cli.restore.fill.solver import Solver

@@ -1,0 +1,1 @@
+"""One picture being edited: its layers, its line of steps, and its look on the screen."""

@@ -1,0 +1,1 @@
+"""What changes a document: strokes, fills, healing and marks."""
