@@ -78,7 +78,7 @@ def find_originals(
 ) -> list[Path]:
     """The pictures in a folder, without the outputs of earlier runs."""
     found = find_images(folder, recursive, warn, excluded, arrays)
-    stems = {path.parent / path.stem for path in found}
+    stems = {path.parent / name for path in found for name in (path.stem, path.name)}
     for path in found:
         if path.stem.endswith(OUTPUT_MARK) and path.parent / path.stem.removesuffix(OUTPUT_MARK) not in stems:
             warn(f"{path}: passed over: its name is that of an earlier output")
@@ -118,7 +118,8 @@ class PairedFiles:
         """The partner of a picture: at the same place in the tree, else at the top of the folder."""
         if not self.source.is_folder:
             return self.source
-        names = [relative, Path(relative.name)]
+        # 04.jpg.png is for 04.jpg alone, where there is an 04.tif too.
+        names = [name for path in (relative, Path(relative.name)) for name in (Path(f"{path}.png"), path)]
         if self._takes_marked:
             names.insert(0, relative.with_stem(relative.stem + MASK_MARK))
         candidates = next(filter(None, (self._by_stem.get(_key(name)) for name in names)), None)
@@ -132,6 +133,11 @@ class PairedFiles:
         if len(best) > 1:
             raise FileError(f"more than one {self.role} fits: {', '.join(map(str, best))}")
         return replace(InputFile.open(best[0]), part=self.source.part)
+
+
+def scan_of(infrared: Path) -> str | None:
+    """The stem of the scan whose infrared a file of this name would be, in lower case."""
+    return named[1].casefold() if (named := _INFRARED.fullmatch(infrared.stem)) else None
 
 
 class InfraredFiles:
@@ -148,8 +154,8 @@ class InfraredFiles:
                 files = []
             channels = defaultdict(list)
             for path in files:
-                if named := _INFRARED.fullmatch(path.stem):
-                    channels[named[1].casefold()].append(path)
+                if scan := scan_of(path):
+                    channels[scan].append(path)
             self._pairs[folder] = {
                 path: min(found, key=lambda one: one.suffix.lower() != path.suffix.lower())
                 for path in files

@@ -3,6 +3,7 @@
 import glob
 import os
 import unicodedata
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -65,8 +66,11 @@ class _Destination:
         return self.path / relative.with_name(relative.stem + suffix) if self.is_folder else self.path
 
 
-def plan(request: Request, warn: Reporter) -> list[FileJob]:
-    """One job a picture. A clash of names is refused here; a bad file only marks its own job."""
+def plan(request: Request, warn: Reporter, names_apart: bool = False) -> list[FileJob]:
+    """One job a picture. A clash of names is refused here; a bad file only marks its own job.
+
+    With `names_apart`, an output keeps its input's suffix in its name where that avoids a clash.
+    """
     spec, writing = request.spec, request.writing
     check_one_stdin(*request.inputs, spec.mask, writing.reference, *spec.area_files)
     asked_format = outputs.format_named(writing.format) if writing.format else None
@@ -114,8 +118,23 @@ def plan(request: Request, warn: Reporter) -> list[FileJob]:
     if not jobs:
         hint = "" if writing.recursive else " (-r looks into subfolders)"
         raise FileError(f"no images found in {', '.join(request.inputs)}{hint}")
+    jobs = _named_apart(jobs) if names_apart else jobs
     _check_clashes(jobs)
     return jobs
+
+
+def _named_apart(jobs: Sequence[FileJob]) -> list[FileJob]:
+    counts = Counter(str(job.output).casefold() for job in jobs if not job.problem)
+
+    def renamed(job: FileJob) -> FileJob:
+        source = job.source.path
+        if job.problem or counts[str(job.output).casefold()] == 1 or source.suffix == job.output.suffix:
+            return job
+        return replace(
+            job, output=job.output.with_name(source.name + job.output.name.removeprefix(source.stem))
+        )
+
+    return list(map(renamed, jobs))
 
 
 def _expand(argument: str) -> list[str]:
