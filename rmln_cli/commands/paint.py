@@ -62,7 +62,8 @@ def paint(
     depth and metadata as `rmln inpaint` does. Ctrl-C ends it.
     """
     from rmln_cli.paint.editor import Editor
-    from rmln_cli.paint.files.workspace import Workspace, plan_jobs
+    from rmln_cli.paint.files.jobs import plan_jobs
+    from rmln_cli.paint.files.workspace import Workspace
     from rmln_cli.paint.web import server
     from rmln_cli.parallel import open_pool
     from rmln_cli.restore.context import Context

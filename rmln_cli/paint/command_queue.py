@@ -4,11 +4,12 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import CancelledError
 from contextlib import suppress
+from dataclasses import replace
 
 from rmln_cli.paint.commands import PageCommand
 
 # Cancelling gives up what takes time and can be asked for again, and nothing else.
-_CANCELLABLE = {"stroke", "retry", "find_dust", "fill_marks", "repeat_mask"}
+_CANCELLABLE = ("stroke", "retry", "find_", "sensitivity", "fill_marks", "repeat_mask", "save_all")
 
 
 class CommandQueue:
@@ -24,8 +25,9 @@ class CommandQueue:
     def submit(self, command: PageCommand) -> None:
         with self._wake:
             waiting = self.queue[1:]
-            if command.action == "sensitivity" and waiting and waiting[-1].action == command.action:
-                self.queue = self.queue[:-1]  # only the slider's last position counts
+            if command.continues and waiting and waiting[-1].action == command.action == "sensitivity":
+                # Only the slider's last position counts.
+                self.queue, command = self.queue[:-1], replace(command, continues=waiting[-1].continues)
             self.queue += (command,)
             self.submitted += 1
             self._wake.notify_all()
@@ -34,12 +36,12 @@ class CommandQueue:
     def cancel(self) -> None:
         """Give up the running command. Those behind it still run."""
         with self._wake:
-            if self.queue and self.queue[0].action in _CANCELLABLE:
+            if self.can_cancel:
                 self._cancelled = self.queue[0]
 
     @property
     def can_cancel(self) -> bool:
-        return any(command.action in _CANCELLABLE for command in self.queue[:1])
+        return any(command.action.startswith(_CANCELLABLE) for command in self.queue[:1])
 
     def report(self, fraction: float) -> None:
         """The running command's progress callback, through which it is also stopped."""

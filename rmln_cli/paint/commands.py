@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -32,8 +32,12 @@ _ACTIONS = {
     "save_all": "Writing all files",
     "recover": "Bringing the work back",
     "decline": "Working",
+    "go_on": "Reading the earlier repair",
+    "start_over": "Working",
 }
 _FURTHEST = 1e6
+# What a save does about marks that are open. The page always says; a script may not.
+OpenMarks = Literal["ask", "fill", "leave", "unstated"]
 
 
 def actions() -> dict[str, str]:
@@ -52,7 +56,10 @@ class PageCommand:
     stroke: Stroke | None = None
     all_pages: bool = False
     sensitivity: float = 0.5
+    continues: bool = False  # the same drag of the slider as the command before
     if_exists: IfExists = "ask"
+    marks: OpenMarks = "unstated"
+    for_all: bool = False  # an answer that holds for the rest of "Write all"
 
     @classmethod
     def parse(cls, sent: Any, files: int) -> "PageCommand":
@@ -70,6 +77,9 @@ class PageCommand:
             all_pages=sent.get("all_pages") is True,
             sensitivity=_number("sensitivity", sent.get("sensitivity", 0.5), 0, 1),
             if_exists=_word("if_exists", sent.get("if_exists", "ask"), get_args(IfExists)),
+            continues=sent.get("continues") is True,
+            marks=_word("marks", sent.get("marks", "unstated"), get_args(OpenMarks)),
+            for_all=sent.get("for_all") is True,
         )
 
 

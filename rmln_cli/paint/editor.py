@@ -1,12 +1,10 @@
 """One run of the editor. Commands are carried out on the worker's thread, which alone changes a document."""
 
-import itertools
 import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
-from dataclasses import dataclass, replace
-from pathlib import Path
+from contextlib import contextmanager
 
 from rmln_cli.errors import InputError
 from rmln_cli.images.masks.interpret import looks_inverted
@@ -15,41 +13,20 @@ from rmln_cli.paint import advice, edits
 from rmln_cli.paint.command_queue import CommandQueue
 from rmln_cli.paint.commands import PageCommand
 from rmln_cli.paint.document.document import Document
-from rmln_cli.paint.document.history import Patch
-from rmln_cli.paint.document.regions import Region
-from rmln_cli.paint.files import saving
+from rmln_cli.paint.document.regions import PackedRegion, Region
+from rmln_cli.paint.files import earlier_repair
+from rmln_cli.paint.files.draft_contents import GIVEN_MASK
 from rmln_cli.paint.files.workspace import Workspace
+from rmln_cli.paint.notices import Notices
+from rmln_cli.paint.saves import Saves
 from rmln_cli.paint.tools import filling
 from rmln_cli.restore.context import Context
-from rmln_cli.restore.folders import real
 from rmln_cli.restore.inputs import InputFile, errors_about
 from rmln_cli.restore.missing.companion_files import read_mask_file
 
-_NOTICES_KEPT = 8
 _WORK = {"stroke", "retry", "fill_marks", "repeat_mask"}
-_SAVES: dict[str, saving.SavedFile] = {"save": "result", "save_mask": "mask"}
-
-
-@dataclass(frozen=True)
-class Notice:
-    id: int
-    kind: str  # done, note, warning or error
-    text: str
-
-
-@dataclass(frozen=True)
-class Question:
-    """May this command replace that file?"""
-
-    command: PageCommand
-    path: Path
-
-
-@dataclass(frozen=True)
-class Download:
-    id: int
-    name: str
-    content: bytes
+# A mask, with the shape of its picture.
+_Mask = tuple[tuple[int, int], PackedRegion]
 
 
 class Editor:
@@ -60,22 +37,16 @@ class Editor:
         self.file = 0
         self.document: Document | None = None
         self.problem: str | None = None  # why there is no document
-        self.question: Question | None = None
-        self.notices: tuple[Notice, ...] = ()
-        self.download: Download | None = None
-        self.last_mask: tuple[tuple[int, int], Patch] | None = None  # with the shape of its picture
         self.is_warming = self._is_unprotected = False
-        workspace.warn = self._warn
         self.on_change: Callable[[], None] = lambda: None
+        self.notices = Notices(terminal)
+        workspace.warn = self.notices.warn
         self.commands = CommandQueue(self._carry_out, lambda: self.on_change())
-        self._numbers = itertools.count(1)
         self._context = Context(
-            terminal.pool,
-            self._warn,
-            lambda text: self._say("note", text),
-            self.commands.report,
-            advice.advise,
+            terminal.pool, self.notices.warn, self.notices.note, self.commands.report, advice.advise
         )
+        self.saves = Saves(workspace, self.notices, self._context, self._visit)
+        self._masks: dict[int, _Mask] = {}  # of the files that were left, the latest last
 
     def start(self) -> None:
         """Open the first picture. If it is the only one, its faults are raised here, before any page."""
@@ -105,36 +76,62 @@ class Editor:
         waiting = {command.file for command in self.commands.queue if command.action in _WORK}
         return sorted(waiting.union(self.workspace.unsaved()))
 
+    @property
+    def last_mask(self) -> _Mask | None:
+        return next((mask for file, mask in list(self._masks.items())[::-1] if file != self.file), None)
+
     def _carry_out(self, command: PageCommand) -> None:
         try:
-            if command.action == "open":
-                self._open(command)
-            elif command.action == "dismiss":
-                self.question = None
-            elif command.action in _SAVES:
-                self._save(self._document_for(command), _SAVES[command.action], command)
-            elif command.action == "save_all":
-                self._save_all(command)
-            else:
-                self._edit(self._document_for(command), command)
+            match command.action:
+                case "open":
+                    self._open(command.file)
+                case "dismiss":
+                    self.saves.dismiss()
+                case "save" | "save_mask":
+                    self.saves.save(command)
+                case "save_all":
+                    self.saves.save_all(command)
+                case _:
+                    with self._visit(command.file) as document:
+                        self._edit(document, command)
         except CancelledError:
             raise
         except Exception as error:
-            self._say("error", _in_words(error))
+            self.notices.error(error)
+        finally:
+            self.workspace.release_all_but(self.file)
+
+    @contextmanager
+    def _visit(self, index: int) -> Iterator[Document]:
+        """A picture to change. Its draft follows, and it gives up its memory unless it is in sight."""
+        document = self.workspace.open(index)
+        try:
+            self._begin(document)
+            before = document.history.last, document.saved_edit
+            try:
+                yield document
+            finally:
+                if before != (document.history.last, document.saved_edit):
+                    self._keep_draft(index, document)
         finally:
             self.workspace.release_all_but(self.file)
 
     def _edit(self, document: Document, command: PageCommand) -> None:
-        if command.action == "recover":
-            self.workspace.drafts[command.file].recover(document)
-        elif command.action == "decline":
-            self.workspace.drafts[command.file].decline()
-        elif command.action == "repeat_mask":
-            self._repeat_mask(document, command.page)
-        else:
-            edits.carry_out(document, command, self._context)
-        if command.action not in ("turn", "sensitivity"):
-            self._keep_draft(command.file, document)
+        if command.page >= len(document.picture.frames):
+            raise InputError(f"there is no page {command.page + 1}")
+        match command.action:
+            case "recover":
+                self.workspace.drafts[command.file].recover(document)
+            case "decline":
+                self.workspace.drafts[command.file].decline()
+            case "go_on" | "start_over":
+                if command.action == "go_on" and command.file in self.workspace.repaired:
+                    earlier_repair.go_on(document, self.workspace.max_megapixels)
+                self.workspace.repaired.discard(command.file)
+            case "repeat_mask":
+                self._repeat_mask(document, command)
+            case _:
+                edits.carry_out(document, command, self._context)
 
     def _keep_draft(self, index: int, document: Document) -> None:
         self.on_change()  # the page need not wait for the disk to show the fill
@@ -142,106 +139,59 @@ class Editor:
             self.workspace.drafts[index].keep(document)
         except InputError as error:
             if not self._is_unprotected:
-                self._warn(f"unsaved work would not survive a crash: {error}")
+                self.notices.warn(f"unsaved work would not survive a crash: {error}")
             self._is_unprotected = True
 
-    def _repeat_mask(self, document: Document, page: int) -> None:
+    def _repeat_mask(self, document: Document, command: PageCommand) -> None:
         if not self.last_mask or document.open_review:
+            self.notices.note(
+                "Fill or discard the marks first." if self.last_mask else "No other file has a mask yet."
+            )
             return
-        shape, patch = self.last_mask
-        if shape != document.shape(page):
-            raise InputError(
-                f"the last mask is {size_text(shape)}, but this is {size_text(document.shape(page))}"
-            )
-        filling.fill(document, {page: patch.region}, self._context)
+        (shape, mask), own = self.last_mask, document.shape(command.page)
+        if shape != own:
+            raise InputError(f"the last mask is {size_text(shape)}, but this is {size_text(own)}")
+        filling.fill(
+            document, dict.fromkeys(edits.pages_meant(document, command), mask.unpacked()), self._context
+        )
 
-    def _save_all(self, command: PageCommand) -> None:
-        """An answer to a question counts for the one file that it was about."""
-        self.question, waiting = None, self.workspace.unsaved()
-        for number, index in enumerate(waiting):
-            self.commands.report(number / len(waiting))
-            one = replace(
-                command, file=index, if_exists=command.if_exists if index == command.file else "ask"
-            )
-            try:
-                self._save(self.workspace.open(index), "result", one)
-            except InputError as error:
-                self._say("error", str(error))
-            self.workspace.release_all_but(self.file)
-            if self.question:
-                return
-
-    def _document_for(self, command: PageCommand) -> Document:
-        document = self.workspace.open(command.file)
-        if command.page >= len(document.picture.frames):
-            raise InputError(f"there is no page {command.page + 1}")
-        return document
-
-    def _say(self, kind: str, text: str) -> None:
-        self.notices = (*self.notices, Notice(next(self._numbers), kind, text))[-_NOTICES_KEPT:]
-
-    def _warn(self, text: str) -> None:
-        self._say("warning", text)
-        self.terminal.warn(text)
-
-    def _open(self, command: PageCommand) -> None:
-        left = self.document
-        if left and command.file != self.file and (region := Region.of(left.mask(left.page))):
-            self.last_mask = left.shape(left.page), Patch("mask", left.page, region, True)
+    def _open(self, index: int) -> None:
+        if (left := self.document) and index != self.file:
+            self._masks.pop(self.file, None)
+            pages = [
+                page for page in (left.page, *range(len(left.picture.frames))) if left.has_layer("mask", page)
+            ]
+            for page in pages:
+                if region := Region.of(left.mask(page)):
+                    self._masks[self.file] = left.shape(page), PackedRegion.of(region)
+                    break
         try:
-            document, problem = self.workspace.open(command.file), None
+            document, problem = self.workspace.open(index), None
         except InputError as error:
             document, problem = None, str(error)
-        self.file, self.document, self.problem = command.file, document, problem
-        if document and document.job.companions.mask and not document.is_begun:
+        self.file, self.document, self.problem = index, document, problem
+        if document:
+            self._begin(document)
+
+    def _begin(self, document: Document) -> None:
+        if not document.is_begun and (source := document.job.companions.mask):
             document.is_begun = True
             self.on_change()
-            self._fill_given_mask(document, document.job.companions.mask)
+            self._fill_given_mask(document, source)
 
     def _fill_given_mask(self, document: Document, source: InputFile) -> None:
         masks = read_mask_file(
-            source, document.picture.frames, self.workspace.max_megapixels, self._warn, self._context.note
+            source,
+            document.picture.frames,
+            self.workspace.max_megapixels,
+            self.notices.warn,
+            self._context.note,
         )
         if looks_inverted(masks[0]):
-            self._warn(f"the mask {source} marks most of the picture and may be inverted: white is filled")
+            self.notices.warn(
+                f"the mask {source} marks most of the picture and may be inverted: white is filled"
+            )
         regions = {page: region for page, mask in enumerate(masks) if (region := Region.of(mask))}
         if not regions:
-            self._warn(f"the mask {source} is empty: it marks no pixel to fill")
-        filling.fill(document, regions, self._context)
-
-    def _save(self, document: Document, kind: saving.SavedFile, command: PageCommand) -> None:
-        self.question = None
-        if kind == "result":
-            edits.fill_marks(document, command, self._context)
-        path = saving.target(document, kind, len(self.workspace.jobs) > 1)
-        warn = self._context.about(document.job.source).warn
-        try:
-            if self.workspace.takes_uploads:
-                path = Path(path.name)
-                self.download = Download(
-                    next(self._numbers), path.name, saving.encode(document, kind, path, warn).data
-                )
-                if kind == "result":
-                    document.saved_step, document.targets[kind] = document.history.last, path
-            else:
-                path = saving.save(document, kind, path, command.if_exists, warn)
-        except saving.InTheWay as obstacle:
-            self.question = Question(replace(command, id=next(self._numbers)), obstacle.path)
-            return
-        if kind == "result":
-            self.workspace.written.add(command.file)
-            self.workspace.thumbnails.update(command.file, document.frame(0))
-            if not document.job.source.piped and real(path) == real(document.job.source.path):
-                self.workspace.drafts[command.file].source_changed()
-            self._keep_draft(command.file, document)
-        done = f"Saved {path}" if kind == "result" else f"Mask written to {path}"
-        self._say("done", done)
-        self.terminal.note(done)
-
-
-def _in_words(error: Exception) -> str:
-    if isinstance(error, InputError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return "not enough memory"
-    return f"unexpected {type(error).__name__}: {error}"
+            self.notices.warn(f"the mask {source} is empty: it marks no pixel to fill")
+        filling.fill(document, regions, self._context, GIVEN_MASK)

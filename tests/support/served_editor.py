@@ -12,7 +12,8 @@ import pytest
 from PIL import Image
 
 from rmln_cli.paint.editor import Editor
-from rmln_cli.paint.files.workspace import Workspace, plan_jobs
+from rmln_cli.paint.files.jobs import plan_jobs
+from rmln_cli.paint.files.workspace import Workspace
 from rmln_cli.paint.web import server
 from rmln_cli.parallel import open_pool
 from rmln_cli.restore.context import Context

@@ -1,6 +1,7 @@
 """Pixels for the page: 8-bit RGBA at a power-of-two reduction. Nothing made here is ever saved."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from io import BytesIO
@@ -22,6 +23,7 @@ _OUTLIERS = 0.002
 _LEAST_SPAN = 0.25
 # In screen pixels: the high-contrast view compares each with the mean this far around it.
 CONTRAST_REACH = 24
+_MODES = {"grey": "L", "rgb": "RGB", "cmyk": "CMYK"}
 _TINTS = {
     "avoid": ((255, 176, 0, 60), (255, 176, 0, 230)),
     "mask": ((255, 64, 160, 90), (255, 64, 160, 230)),
@@ -69,9 +71,10 @@ class Screen:
         frame = depth_and_colour.to_rgb(frame) if frame.space else frame
         shown = depth_and_colour.drop_bands(self._eight_bits(depth_and_colour.straighten(frame)))
         colour = shown.colour[..., 0] if shown.model == "grey" else shown.colour
-        mode = {"grey": "L", "rgb": "RGB", "cmyk": "CMYK"}[shown.model]
         factor = view.step // view.thinning
-        image = Image.frombytes(mode, shown.shape[::-1], np.ascontiguousarray(colour).data).reduce(factor)
+        image = Image.frombytes(
+            _MODES[shown.model], shown.shape[::-1], np.ascontiguousarray(colour).data
+        ).reduce(factor)
         image = (self.to_srgb.apply(image) if self.to_srgb else image).convert("RGBA")
         cover = None if shown.alpha is None else shown.pixels[..., shown.alpha]
         if nodata is not None:
@@ -112,11 +115,12 @@ def _shown_range(frame: Frame, natural: tuple[float, float]) -> tuple[float, flo
 
 def _colour_transform(frame: Frame) -> ImageCms.ImageCmsTransform | None:
     """A profile that cannot be used is only left out of the preview."""
-    if frame.meta.icc and frame.model != "grey":
+    if frame.meta.icc and not frame.space:
         with suppress(ImageCms.PyCMSError, OSError):
             profile = ImageCms.ImageCmsProfile(BytesIO(frame.meta.icc))
+            mode = _MODES[depth_and_colour.drop_bands(crop(frame, (slice(1), slice(1)))).model]
             screen, shared = ImageCms.createProfile("sRGB"), ImageCms.Flags.NOCACHE  # threads share it
-            return ImageCms.buildTransform(profile, screen, frame.model.upper(), "RGB", flags=shared)
+            return ImageCms.buildTransform(profile, screen, mode, "RGB", flags=shared)
     return None
 
 
@@ -132,10 +136,12 @@ def draw_contrast(shown: bytes, tile: Tile) -> bytes:
     return np.dstack([grey, grey, grey, pixels[tile.inner][..., 3]]).tobytes()
 
 
-def draw_marks(marked: np.ndarray, view: Viewport, layer: str) -> bytes:
+def draw_marks(
+    marked: Callable[[Window], np.ndarray], shape: tuple[int, int], view: Viewport, layer: str
+) -> bytes:
     """A tint with a line around it. However far the view is reduced, no speck is lost."""
-    tile = Tile.around(view.box, 1, tuple(-(-side // view.step) for side in marked.shape))
-    part = marked[Viewport(view.step, tile.window).source()]
+    tile = Tile.around(view.box, 1, tuple(-(-side // view.step) for side in shape))
+    part = marked(Viewport(view.step, tile.window).source())
     for _ in range(2):
         pooled = part[:: view.step].copy()
         for offset in range(1, view.step):

@@ -1,5 +1,6 @@
 """Parts of a picture: a set of pixels in its box, and a frame cut to a window."""
 
+import zlib
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
@@ -23,6 +24,18 @@ class Region:
         placed = slice(top + rows.start, top + rows.stop), slice(left + columns.start, left + columns.stop)
         return cls(placed, marked[box].copy())
 
+    @classmethod
+    def from_bits(cls, bits: np.ndarray, box: Window) -> "Region":
+        height, width = (side.stop - side.start for side in box)
+        return cls(box, np.unpackbits(bits, count=height * width).view(bool).reshape(height, width))
+
+    def where(self, marked: np.ndarray) -> "Region | None":
+        """Its part that a mask of the whole picture marks."""
+        return Region.of(self.inside & marked[self.box], self.box)
+
+    def without(self, marked: np.ndarray) -> "Region | None":
+        return Region.of(self.inside & ~marked[self.box], self.box)
+
     @property
     def area(self) -> int:
         return int(np.count_nonzero(self.inside))
@@ -32,6 +45,21 @@ class Region:
         marked = np.zeros([side.stop - side.start for side in window], bool)
         marked[Tile(self.box, window).inner] = self.inside
         return marked
+
+
+@dataclass(frozen=True, eq=False)
+class PackedRegion:
+    """A region that takes little memory while it waits."""
+
+    box: Window
+    bits: bytes
+
+    @classmethod
+    def of(cls, region: Region) -> "PackedRegion":
+        return cls(region.box, zlib.compress(np.packbits(region.inside).tobytes(), 1))
+
+    def unpacked(self) -> Region:
+        return Region.from_bits(np.frombuffer(zlib.decompress(self.bits), np.uint8), self.box)
 
 
 def crop(frame: Frame, window: Window) -> Frame:

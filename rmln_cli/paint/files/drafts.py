@@ -1,14 +1,14 @@
 """Keep unsaved work in the user's cache folder, so that it outlasts a crash.
 
-Format 1 is a NumPy archive. `format` is 1, and `source` the SHA-256 of the file that was edited. For a page
-N, `mask.N`, `avoid.N` and `marks.N` hold packed bits of the box in `NAME.N.box` (top, left, height, width),
-and `result.N` the pixels under the mask.
+A draft is a NumPy archive. `format` is its version, `source` the SHA-256 of the file that was edited, and
+draft_contents.py describes the rest.
 """
 
 import hashlib
 import os
 import secrets
 import zipfile
+from collections.abc import Sequence
 from contextlib import suppress
 from io import BytesIO
 from pathlib import Path
@@ -19,11 +19,10 @@ from rmln_cli import user_cache
 from rmln_cli.errors import InputError
 from rmln_cli.images.files.atomic import write_atomically
 from rmln_cli.paint.document.document import Document
-from rmln_cli.paint.document.history import Patch, Step
-from rmln_cli.paint.document.regions import Region
+from rmln_cli.paint.files import draft_contents
 from rmln_cli.restore.inputs import InputFile
 
-FORMAT = 1
+FORMAT = 2
 _UNREADABLE = (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile)
 
 
@@ -38,14 +37,25 @@ def _folder() -> Path:
     return user_cache.folder() / "unsaved"
 
 
+def _key(source: InputFile) -> str:
+    place = _digest(source) if source.piped else os.path.realpath(source.path)
+    return hashlib.sha256(os.fsencode(place + (f"[{source.part}]" if source.part else ""))).hexdigest()[:32]
+
+
+def may_have(sources: Sequence[InputFile]) -> list[int]:
+    """The places of those that have a draft under their name. This reads none of them."""
+    with suppress(OSError, RuntimeError):
+        keys = {path.name.partition("-")[0] for path in _folder().iterdir()}
+        return [index for index, source in enumerate(sources) if _key(source) in keys]
+    return []
+
+
 class Drafts:
     """Those of one picture. Each run writes its own, so that none replaces work that it has not restored."""
 
     def __init__(self, source: InputFile) -> None:
         self._source, self._digest = source, _digest(source)
-        place = self._digest if source.piped else os.path.realpath(source.path)
-        place += f"[{source.part}]" if source.part else ""
-        self._key = hashlib.sha256(os.fsencode(place)).hexdigest()[:32]
+        self._key = _key(source)
         self._own = f"{self._key}-{secrets.token_hex(4)}.npz"
         self.offered = self._find_earlier()
 
@@ -67,7 +77,7 @@ class Drafts:
 
     def keep(self, document: Document) -> None:
         """Write the unsaved work, or remove what was written if there is none."""
-        if not document.is_unsaved:
+        if not document.is_changed and not document.open_review:
             with suppress(OSError, RuntimeError):
                 (_folder() / self._own).unlink()
             return
@@ -77,25 +87,7 @@ class Drafts:
             (path := _folder() / self._own).touch(0o600)
         except (OSError, RuntimeError) as error:
             raise InputError(str(error)) from error
-        arrays: dict = {"format": FORMAT, "source": self._digest}
-        for page in range(len(document.picture.frames)):
-            layers = {
-                name: document.marked(name, page)
-                for name in ("mask", "avoid")
-                if document.has_layer(name, page)
-            }
-            if (review := document.open_review) and review.page == page:
-                layers["marks"] = review.marks
-            for name, marked in layers.items():
-                if region := Region.of(marked):
-                    arrays[f"{name}.{page}"] = np.packbits(region.inside)
-                    arrays[f"{name}.{page}.box"] = [
-                        *(side.start for side in region.box),
-                        *region.inside.shape,
-                    ]
-                    if name == "mask":
-                        arrays[f"result.{page}"] = document.layer("result", page)[region.box][region.inside]
-        np.savez(archive := BytesIO(), **arrays)
+        np.savez(archive := BytesIO(), format=FORMAT, source=self._digest, **draft_contents.of(document))
         write_atomically(path, archive.getvalue())
 
     def recover(self, document: Document) -> None:
@@ -104,23 +96,9 @@ class Drafts:
             return
         try:
             with np.load(self.offered) as archive:
-                stored = dict(archive)
+                draft_contents.apply(dict(archive), document)
         except _UNREADABLE as error:
             raise InputError(f"the earlier work cannot be read ({error})") from error
-        patches, marks = [], None
-        for key in (key.removesuffix(".box") for key in stored if key.endswith(".box")):
-            (name, page), (top, left, height, width) = key.split("."), stored[f"{key}.box"].tolist()
-            inside = np.unpackbits(stored[key], count=height * width).view(bool).reshape(height, width)
-            region = Region((slice(top, top + height), slice(left, left + width)), inside)
-            if name == "marks":
-                marks = int(page), region
-                continue
-            patches.append(Patch(name, int(page), region, True))
-            if name == "mask":
-                patches.append(Patch("result", int(page), region, stored[f"result.{page}"]))
-        document.history.do(Step(patches))
-        if marks:
-            document.select(*marks)
         self.keep(document)
         self.decline()
 

@@ -1,6 +1,7 @@
 """Write the result or the mask, and never over a file that the user has not given up."""
 
 import itertools
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
@@ -11,9 +12,10 @@ from rmln_cli.paint.document.document import Document
 from rmln_cli.restore.context import Reporter
 from rmln_cli.restore.folders import OUTPUT_MARK
 from rmln_cli.restore.jobs import outputs
+from rmln_cli.restore.jobs.plan import FileJob
 
 SavedFile = Literal["result", "mask"]
-IfExists = Literal["ask", "replace", "keep"]
+IfExists = Literal["ask", "replace", "keep", "skip"]
 
 
 class InTheWay(Exception):
@@ -31,34 +33,35 @@ def stamp(path: Path) -> object:
     return status.st_ino, status.st_size, status.st_mtime_ns
 
 
-def target(document: Document, kind: SavedFile, many: bool) -> Path:
+def target(document: Document, kind: SavedFile, jobs: Sequence[FileJob]) -> Path:
     """The masks of several pictures go into a folder, under the names by which `--mask` pairs them."""
-    folder, stem = document.job.output.parent, document.job.source.path.stem
+    if kind == "result" or kind in document.targets:
+        return document.targets.get(kind, document.job.output)
+    folder, source = document.job.output.parent, document.job.source.path
     suffix = ".png" if len(document.picture.frames) == 1 else ".tif"
-    mask = folder / "masks" / f"{stem}{suffix}" if many else folder / f"{stem}_mask{suffix}"
-    return document.targets.get(kind, mask if kind == "mask" else document.job.output)
+    if len(jobs) == 1:
+        return folder / f"{source.stem}_mask{suffix}"
+    namesakes = {
+        job.source.path.suffix for job in jobs if job.source.path.stem.casefold() == source.stem.casefold()
+    }
+    return folder / "masks" / f"{source.name if len(namesakes) > 1 else source.stem}{suffix}"
 
 
-def save(document: Document, kind: SavedFile, path: Path, if_exists: IfExists, warn: Reporter) -> Path:
-    """Returns where it went."""
+def free_target(document: Document, path: Path, if_exists: IfExists) -> Path | None:
+    """Where to write instead of a file that is in the way. None if it is to be skipped."""
     outputs.check_writable(path)
-    if stamp(path) not in (None, document.written.get(path)):
-        if if_exists == "ask":
-            raise InTheWay(path)
-        if if_exists == "keep":
-            path = _free_name(path)
-    outputs.deliver_picture(path, encode(document, kind, path, warn), warn)
-    if kind == "result":
-        document.saved_step = document.history.last
-    document.targets[kind], document.written[path] = path, stamp(path)
-    return path
+    if stamp(path) in (None, document.written.get(path)) or if_exists == "replace":
+        return path
+    if if_exists == "ask":
+        raise InTheWay(path)
+    return _free_name(path) if if_exists == "keep" else None
 
 
-def encode(document: Document, kind: SavedFile, path: Path, warn: Reporter) -> Encoded:
+def encode(document: Document, kind: SavedFile, path: Path, with_marks: bool, warn: Reporter) -> Encoded:
     if kind == "mask":
         masks = [document.mask(page) for page in range(len(document.picture.frames))]
-        if review := document.open_review:
-            masks[review.page] = masks[review.page] | review.marks
+        if with_marks and (review := document.open_review):
+            masks[review.page] = masks[review.page] | document.marks(review.page)
         encoded = encode_picture(mask_picture(masks), outputs.format_of(path))
     else:
         encoded = encode_picture(document.result(), document.job.format)

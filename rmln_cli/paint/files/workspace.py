@@ -1,64 +1,26 @@
-"""The pictures of one run: their names as `rmln inpaint` chooses them, and which are held in memory."""
+"""The pictures of one run: which are held in memory, and how far each has come."""
 
 import os
-import re
 import tempfile
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import IO
 
 from rmln_cli.errors import InputError
-from rmln_cli.images.files import unsupported
 from rmln_cli.images.files.writing import check_fits
 from rmln_cli.images.picture import Picture
 from rmln_cli.paint.document.document import Document
+from rmln_cli.paint.files import drafts, earlier_repair
 from rmln_cli.paint.files.drafts import Drafts
+from rmln_cli.paint.files.jobs import for_upload
 from rmln_cli.paint.files.saving import stamp
 from rmln_cli.paint.files.thumbnails import Thumbnails
-from rmln_cli.paint.tools import detectors
 from rmln_cli.restore.context import Reporter
-from rmln_cli.restore.folders import OUTPUT_MARK
-from rmln_cli.restore.inputs import FileError, InputFile, errors_about
+from rmln_cli.restore.folders import scan_of
+from rmln_cli.restore.inputs import errors_about
 from rmln_cli.restore.jobs import outputs
-from rmln_cli.restore.jobs.plan import FileJob, output_format, plan
-from rmln_cli.restore.jobs.request import Request
-from rmln_cli.restore.options import Marking, Resources, Writing
-
-
-def plan_jobs(
-    inputs: Sequence[str],
-    output: str | None,
-    mask: str | None,
-    max_megapixels: float,
-    warn: Reporter,
-    format: str | None = None,
-) -> list[FileJob]:
-    """The pictures that can be opened. One that a folder of masks has nothing for simply starts clean."""
-    if not inputs:
-        if output or mask:
-            raise InputError("-o and --mask need a picture; without one, the result is downloaded")
-        return []
-    # A request must say what is missing, and the page can look with any of these.
-    marking = Marking(mask, [detector.name for detector, _ in detectors.by_action().values()])
-    request = Request(
-        inputs, marking, writing=Writing(output, format), resources=Resources(max_megapixels=max_megapixels)
-    )
-    jobs = plan(request, warn)
-    if mask and any(job.problem for job in jobs):
-        unmasked = replace(request, marking=replace(marking, mask=None))
-        plain = {job.source.path: job for job in plan(unmasked, lambda _: None)}
-        jobs = [plain.get(job.source.path, job) if job.problem else job for job in jobs]
-    problems = [f"{job.source}: {job.problem}" for job in jobs if job.problem]
-    if not (usable := [job for job in jobs if not job.problem]):
-        raise FileError(problems[0])
-    for problem in problems:
-        warn(problem)
-    for job in usable:
-        if job.output == outputs.STDOUT:
-            raise InputError("standard output carries the page's address; name a file to save to with -o")
-        outputs.check_writable(job.output)
-    return usable
+from rmln_cli.restore.jobs.plan import FileJob
 
 
 @dataclass(frozen=True)
@@ -67,6 +29,7 @@ class _Parked:
     work: bytes | tuple[int, int]  # or its place and length in the spill file
     layout: list[tuple]
     is_unsaved: bool
+    marked_pixels: int
 
 
 def _layout(picture: Picture) -> list[tuple]:
@@ -82,31 +45,34 @@ class Workspace:
         self.documents: dict[int, Document] = {}
         self.drafts: dict[int, Drafts] = {}
         self.thumbnails = Thumbnails()
-        self.written: set[int] = set()
+        self.problems = {index: job.problem for index, job in enumerate(jobs) if job.problem}
+        # Those whose output was there before this run, until the user has said what is to become of it.
+        self.repaired = {index for index, job in enumerate(jobs) if earlier_repair.exists(job)}
+        self.written = set(self.repaired)
         self.warn: Reporter = lambda _: None
         self._format = outputs.format_named(format) if format else None
         self._stamps: dict[int, object] = {}
         self._parked: dict[int, _Parked] = {}
         self._spill: IO[bytes] | None = None
+        for index in drafts.may_have([job.source for job in jobs]):
+            with suppress(OSError):
+                self.drafts[index] = Drafts(jobs[index].source)
 
     def add_upload(self, name: str, content: bytes) -> int:
-        """The name only labels it and its download. No file of that name is read or written."""
-        label = Path(
-            re.sub(r'[\x00-\x1f\x7f"*:<>?|]', "_", re.split(r"[/\\]", name)[-1]).strip(". ")[-200:]
-            or "pasted"
-        )
-        with errors_about(label):
-            if unsupported.by_suffix(label) is unsupported.RAW:  # most raw files pose as TIFF
-                raise InputError(unsupported.RAW.refusal)
-            source = InputFile(label, content)
-            format, suffix = output_format(source, self._format)
-        self.jobs.append(FileJob(source, Path(label.stem + OUTPUT_MARK + suffix), format))
+        """Returns its place; for a scan's infrared, that of the scan."""
+        job = for_upload(name, content, self._format)
+        for index, scan in reversed(list(enumerate(self.jobs))):
+            if scan.source.path.stem.casefold() == scan_of(job.source.path):
+                self.jobs[index] = replace(scan, companions=replace(scan.companions, infrared=job.source))
+                return index
+        self.jobs.append(job)
         return len(self.jobs) - 1
 
     def open(self, index: int) -> Document:
-        if index in self.documents:
-            return self.documents[index]
         job = self.jobs[index]
+        if document := self.documents.get(index):
+            document.job = job  # its infrared may have come since
+            return document
         now, picture = None if job.source.piped else stamp(job.source.path), self.read(index)
         parked, is_same = self._parked.get(index), now == self._stamps.get(index)
         fits = parked and (is_same or (parked.is_unsaved and parked.layout == _layout(picture)))
@@ -116,6 +82,7 @@ class Workspace:
         document = parked.document if parked and fits else Document(job, picture)
         if parked and fits:
             document.resume(picture, self._fetch(parked.work))
+            document.job = job
         if index not in self.drafts:
             self.drafts[index] = Drafts(job.source)
         elif not is_same:
@@ -128,20 +95,47 @@ class Workspace:
         for index, document in list(self.documents.items()):
             if index != shown:
                 self.thumbnails.update(index, document.frame(0))
-                layout, is_unsaved = _layout(document.picture), document.is_unsaved
-                self._parked[index] = _Parked(document, b"", layout, is_unsaved)
+                self._parked[index] = _Parked(
+                    document, b"", _layout(document.picture), document.is_unsaved, document.marked_pixels
+                )
                 del self.documents[index]
                 self._parked[index] = replace(self._parked[index], work=self._store(document.release()))
 
+    def saved_in_place(self, index: int) -> None:
+        """So that its own save is not taken for another program's."""
+        self._stamps[index] = stamp(self.jobs[index].source.path)
+        self.drafts[index].source_changed()
+
     def unsaved(self) -> list[int]:
-        held: dict[int, _Parked | Document] = {**self._parked, **self.documents}
-        return sorted(index for index, one in held.items() if one.is_unsaved)
+        return sorted(index for index, one in self._held().items() if one.is_unsaved)
+
+    def to_write(self) -> list[int]:
+        """Those with unsaved work, with open marks, or with a mask that has not been filled yet."""
+        held = self._held()
+        return [
+            index
+            for index, job in enumerate(self.jobs)
+            if (held[index].is_unsaved or held[index].marked_pixels if index in held else job.companions.mask)
+        ]
+
+    def recoverable(self) -> list[int]:
+        return sorted(index for index, own in dict(self.drafts).items() if own.offered)
+
+    def _held(self) -> dict[int, _Parked | Document]:
+        return {**self._parked, **self.documents}
 
     def read(self, index: int) -> Picture:
         job = self.jobs[index]
         with errors_about(job.source):
-            picture = job.source.read(self.max_megapixels)
-            check_fits(picture, job.format)
+            try:
+                if job.problem:
+                    raise InputError(job.problem)
+                picture = job.source.read(self.max_megapixels)
+                check_fits(picture, job.format)
+            except InputError as error:
+                self.problems[index] = str(error)
+                raise
+        self.problems.pop(index, None)
         return picture
 
     def _store(self, work: bytes) -> bytes | tuple[int, int]:

@@ -7,11 +7,28 @@ import { $, change, held, settings } from "./store.js";
 
 const shown = () => server.state?.document;
 const isWaitingFor = (...actions) => pending().some(({ action }) => actions.includes(action));
-const isEditing = () => isWaitingFor("stroke", "retry", "fill_marks", "repeat_mask");
+// What an order will meet is not known while others wait, so it is queued, and the server passes over it if need be.
+const isBehind = () => pending().some(({ action }) => action !== "upload");
 
-const order = (action, can = shown) => ({ action, run: () => send(action), can: () => !server.fault && can() });
-export const marker = (action) => order(action, () => shown() && !shown().review && !isWaitingFor(action));
-const onMarks = (action) => order(action, () => shown()?.review);
+const order = (action, can = shown, fields = () => ({})) => ({
+  action,
+  run: () => send(action, fields()),
+  can: () => !server.fault && can(),
+});
+const pages = () => ({ all_pages: settings.allPages });
+const saver = (action, can) => order(action, can, () => ({ marks: "ask", ...pages() }));
+export const marker = (action) => ({
+  ...order(action, () => shown() && (!shown().review || isBehind()) && !isWaitingFor(action)),
+  run() {
+    takeMarkingTool();
+    send(action);
+  },
+});
+const onMarks = (action) => order(action, () => shown()?.review || isBehind(), pages);
+
+export function takeMarkingTool() {
+  if (["avoid", "heal"].includes(settings.tool)) change({ tool: "brush" });
+}
 const tool = (name) => ({ run: () => change({ tool: name }), isOn: () => settings.tool === name });
 const toggle = (name) => ({ run: () => change({ [name]: !settings[name] }), isOn: () => settings[name] });
 const zoomer = (factor) => ({ run: () => zoomBy(factor(), cursor.at ?? undefined) });
@@ -43,7 +60,7 @@ export const ACTIONS = {
   undo: {
     keys: ["Ctrl+Z"],
     text: "Undo",
-    ...order("undo", () => shown()?.canUndo || isEditing() || isWaitingFor("redo")),
+    ...order("undo", () => shown()?.canUndo || isBehind()),
   },
   redo: {
     keys: ["Ctrl+Shift+Z", "Ctrl+Y"],
@@ -53,7 +70,7 @@ export const ACTIONS = {
   retry: {
     keys: ["T"],
     text: "Try another fill of the last stroke",
-    ...order("retry", () => shown()?.canRetry),
+    ...order("retry", () => shown()?.canRetry || isWaitingFor("stroke", "fill_marks", "repeat_mask")),
   },
   stop: {
     keys: ["Escape"],
@@ -67,7 +84,7 @@ export const ACTIONS = {
     ...marker("find_dust"),
   },
   select: { keys: ["S"], text: "Select: several strokes, one fill", ...marker("select") },
-  lasso: { keys: ["L"], text: "Lasso", ...tool("lasso") },
+  lasso: { keys: ["L"], text: "Lasso: draw around what to mark", ...tool("lasso") },
   avoid: { keys: ["A"], text: "Paint what must not be copied", ...tool("avoid") },
   heal: { keys: ["J"], text: "Heal from a source of your choice", ...tool("heal") },
   grow: { keys: ["G"], text: "Grow the marks", ...onMarks("grow") },
@@ -77,11 +94,15 @@ export const ACTIONS = {
   choose: { run: () => $("chooser").click(), can: () => !server.fault },
   recover: order("recover"),
   decline: order("decline"),
-  saveAll: order("save_all", () => server.state?.unsaved.length && !server.state.takesUploads),
+  goOn: order("go_on"),
+  startOver: order("start_over"),
+  later: { run: () => change({ postponed: true }), can: () => true },
+  showRecoverable: { run: () => send("open", { file: server.state.recoverable[0] }), can: () => !server.fault },
+  saveAll: saver("save_all", () => (server.state?.toWrite.length || isBehind()) && !server.state.takesUploads),
   repeatMask: {
     keys: ["Y"],
     text: "Fill the mask of the file before",
-    ...order("repeat_mask", () => shown() && !shown().review && server.state.hasLastMask),
+    ...order("repeat_mask", () => isWaitingFor("open") || (shown() && !shown().review && server.state.hasLastMask), pages),
   },
   fillMarks: { keys: ["F"], text: "Fill the marks", ...onMarks("fill_marks") },
   dropMarks: order("drop_marks"),
@@ -94,8 +115,8 @@ export const ACTIONS = {
   compare: { keys: ["C"], text: "Compare with a divider", ...toggle("compare") },
   mask: { keys: ["M"], text: "Show or hide the mask", ...toggle("showMask") },
 
-  save: { keys: ["Ctrl+S"], text: "Save", ...order("save") },
-  saveMask: { keys: ["Ctrl+Shift+S"], text: "Export the mask, for --mask", ...order("save_mask") },
+  save: { keys: ["Ctrl+S"], text: "Save", ...saver("save") },
+  saveMask: { keys: ["Ctrl+Shift+S"], text: "Export the mask, for --mask", ...saver("save_mask") },
   nextFile: { keys: ["N", "PageDown"], text: "Next file", ...fileStep(1) },
   previousFile: { keys: ["P", "PageUp"], text: "Previous file", ...fileStep(-1) },
   nextPage: { keys: ["."], text: "Next page or frame", ...pageStep(1) },

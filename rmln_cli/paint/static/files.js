@@ -5,13 +5,15 @@ import { $, held, settings } from "./store.js";
 
 const strip = $("thumbnails");
 const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
+// The server pairs infrared with a scan that it already has.
+const isInfrared = ({ name }) => /[_. -](ir|infrared)\.\w+$/i.test(name);
 let current = null;
 
 export function watchFiles() {
   const take = (event, files) => {
     if (!files.length) return;
     event.preventDefault();
-    if (server.state?.takesUploads) [...files].forEach(upload);
+    if (server.state?.takesUploads) [...files].sort((a, b) => isInfrared(a) - isInfrared(b)).forEach(upload);
     else server.onError("To open files from this page, start rmln paint without one.");
   };
   addEventListener("dragover", (event) => event.preventDefault());
@@ -24,7 +26,7 @@ export function watchFiles() {
 }
 
 export function fetchDownload({ download }) {
-  if (!download || download.id === settings.downloaded) return;
+  if (!download || download.id === settings.downloaded || !settings.saves.includes(download.command)) return;
   settings.downloaded = download.id;
   make("a", { href: addressOf("/api/download", { id: download.id }), download: download.name }).click();
 }
@@ -56,17 +58,18 @@ function addThumbnail(name, file) {
 
 export function drawFiles() {
   if (!server.state) return;
-  const { names, file, unsaved, written, takesUploads, offersRecovery } = server.state;
+  const { names, file, unsaved, written, takesUploads, recoverable, problems } = server.state;
   $("welcome").hidden = !takesUploads || names.length > 0 || Boolean(server.fault);
   $("open").hidden = !takesUploads || !names.length;
-  $("recovery").hidden = !offersRecovery;
   $("folder").hidden = names.length < 2;
   document.body.classList.toggle("empty", !names.length);
   if (names.length < 2) return;
   names.forEach((name, index) => {
     if (!strip.children[index]) addThumbnail(name, index);
     const button = strip.children[index];
-    const work = unsaved.includes(index) ? "edited" : written.includes(index) ? "written" : "";
+    const badges = { broken: Object.keys(problems).map(Number), edited: unsaved, restore: recoverable, written };
+    const work = Object.keys(badges).find((badge) => badges[badge].includes(index)) ?? "";
+    button.title = problems[index] ? `${name}: ${problems[index]}` : name;
     button.className = button.lastChild.textContent = work;
     button.ariaLabel = `File ${index + 1}${work && `, ${work}`}`;
     button.ariaCurrent = String(index === file);

@@ -3,7 +3,7 @@
 import { ACTIONS, perform } from "./actions.js";
 import * as brush from "./brush.js";
 import { middle, panBy } from "./camera.js";
-import { server } from "./server.js";
+import { pending, server } from "./server.js";
 import { $, change, clamp, held, refresh, settings } from "./store.js";
 
 const HOLDS = { O: "original", "\\": "original", " ": "pan" };
@@ -34,7 +34,9 @@ function press(event) {
   const action = Object.values(ACTIONS).find(({ keys }) => keys?.includes(name));
   const isOnControl = event.target.matches("button, input");
   if (action) {
-    if (!event.repeat || REPEATING.includes(action)) perform(action);
+    // Marks would go on growing after the key is let go, if its repeats were queued.
+    const isPaced = [ACTIONS.grow, ACTIONS.shrink].includes(action) && !pending().length;
+    if (!event.repeat || REPEATING.includes(action) || isPaced) perform(action);
   } else if (name in HOLDS && !(name === " " && isOnControl && !brush.cursor.at)) {
     hold(HOLDS[name], true);
   } else if (name in ARROWS && event.target === $("divider")) {

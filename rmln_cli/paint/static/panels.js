@@ -11,8 +11,8 @@ const HINTS = {
   brush: "Brush over what should go, with a little to spare. Hold O to see the original.",
   eraser: "Brush over a fill to bring the original back.",
   rectangle: "Drag a box around what should go.",
-  lasso: "Draw around what should go.",
-  avoid: "Brush over what must not be copied, and the last fill is made again.",
+  lasso: "Draw around what should go. It is marked, and F fills it.",
+  avoid: "Brush over the thing that was copied, where it really is, and not over the fill.",
   heal: "Brush, and the source is copied in. Alt-click to choose another.",
   pan: "Drag to move around, and scroll or pinch to zoom.",
 };
@@ -36,9 +36,12 @@ export function watchPanels() {
   });
   for (const end of ["pointerup", "blur"])
     $("size").addEventListener(end, () => held.stroke || moveCursor(null));
-  $("sensitivity").addEventListener("input", ({ target }) =>
-    send("sensitivity", { sensitivity: target.valueAsNumber }),
-  );
+  let continues = false;
+  $("sensitivity").addEventListener("input", ({ target }) => {
+    send("sensitivity", { sensitivity: target.valueAsNumber, continues });
+    continues = true;
+  });
+  $("sensitivity").addEventListener("change", () => (continues = false));
   $("all-pages").addEventListener("change", ({ target }) => change({ allPages: target.checked }));
 }
 
@@ -71,6 +74,9 @@ function drawFile({ name, file, files, unsaved }, shown) {
   document.title = name ? `${isUnsaved ? "• " : ""}${name} – rmln paint` : "rmln paint";
   write("name", name || "rmln paint");
   write("target", shown ? `Writes ${shown.format}: ${shown.output.split(/[/\\]/).at(-1)}` : "");
+  write("target-folder", shown?.outputFolder ?? "");
+  $("target-place").hidden = !shown?.outputFolder;
+  $("target-place").title = shown?.outputFolder ?? "";
   $("more").hidden = !settings.more;
   write("work", work.filter(Boolean).join(", "));
   $("work").className = unsaved.length ? "unsaved" : "";
@@ -86,7 +92,7 @@ function drawFile({ name, file, files, unsaved }, shown) {
 
 function drawStatus({ document: shown, progress, warming, canCancel }, [running, ...behind]) {
   const toolHint = settings.tool === "heal" && !hasSource() ? SOURCE_HINT : HINTS[settings.tool];
-  const hint = shown?.review ? REVIEW_HINT : shown ? toolHint : "";
+  const hint = shown?.review && !["avoid", "heal"].includes(settings.tool) ? REVIEW_HINT : shown ? toolHint : "";
   const more = behind.length ? ` ${behind.length} more to do.` : "";
   write("status", running?.label ? `${running.label}…${more}${warming && canCancel ? WARMING : ""}` : hint);
   buttonFor("stop").hidden = !canCancel;

@@ -12,7 +12,7 @@ const down = new Map(); // by pointer: its type and place
 let isPanning = false;
 
 function press(event) {
-  if (!server.state?.document || event.target.closest("button, #divider")) return;
+  if (!server.state?.document || event.target.closest("button, #divider, .notice")) return;
   if (event.pointerType === "pen") down.clear(); // the hand came down before the pen
   const others = [...down.values()];
   if (others.length > 1 || others.some(({ type }) => type !== "touch")) return;
@@ -30,7 +30,7 @@ function press(event) {
 function move(event) {
   const [pointer, at] = [down.get(event.pointerId), onStage(event)];
   if (!pointer) {
-    if (!down.size) brush.moveCursor(event.target.closest("button, #divider") ? null : at);
+    if (!down.size) brush.moveCursor(event.target.closest("button, #divider, .notice") ? null : at);
     return;
   }
   if (isPanning) {
@@ -61,7 +61,7 @@ function release(event) {
 
 /** A pinch on a touchpad comes as a wheel with Ctrl, in much smaller steps. */
 function wheel(event) {
-  if (!server.state?.document) return;
+  if (!server.state?.document || event.target.closest(".notice")) return;
   event.preventDefault();
   const unit = event.deltaMode ? 32 : 1;
   const [across, along] = [event.deltaX * unit, event.deltaY * unit];

@@ -54,7 +54,7 @@ function drawPicture(shown) {
   const origin = [left * devicePixelRatio - x, top * devicePixelRatio - y];
   const { width, height } = picture;
   const split = held.original ? width : settings.compare ? Math.round(settings.divider * width) : 0;
-  const overlays = [shown.avoids && "avoid", settings.showMask && "mask", shown.review && "marks"].filter(Boolean);
+  const overlays = [shown.avoids && (settings.tool === "avoid" || settings.showMask) && "avoid", settings.showMask && "mask", shown.review && "marks"].filter(Boolean);
   context.imageSmoothingEnabled = scale < SQUARE_PIXELS_FROM;
   const drawBetween = (start, end, layers) => {
     context.save();

@@ -1,6 +1,6 @@
 // The line to the server: its state, orders in the sequence that they were given, and pixels.
 
-import { refresh } from "./store.js";
+import { refresh, settings } from "./store.js";
 
 const TOKEN = new URLSearchParams(location.search).get("token") ?? "";
 const GONE = "rmln paint does not answer. If it was ended in the terminal, start it again there.";
@@ -53,7 +53,10 @@ export function send(action, fields) {
   const id = crypto.getRandomValues(new Uint32Array(1))[0];
   // A key that follows N means the next file, even before that is in sight.
   const next = pending().findLast((sent) => sent.action === "open" && sent.file !== file);
-  const order = { id, action, file: next?.file ?? file, page: next ? 0 : (document?.page ?? 0), ...fields };
+  const turn = pending().findLast((sent) => sent.action === "turn" && sent.file === (next?.file ?? file));
+  const page = turn?.page ?? (next ? 0 : (document?.page ?? 0));
+  const order = { id, action, file: next?.file ?? file, page, ...fields };
+  if (action.startsWith("save")) settings.saves = [...settings.saves.slice(-8), id];
   post(order, "/api/order", JSON.stringify(order));
 }
 

@@ -11,7 +11,9 @@ export const settings = {
   showMask: false,
   contrast: false,
   more: false,
+  postponed: false, // the line about earlier work on other files
   downloaded: null,
+  saves: [], // the numbers of this tab's last orders to save
   compare: false,
   divider: 0.5,
   allPages: false,

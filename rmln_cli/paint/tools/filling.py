@@ -1,7 +1,7 @@
 """Fill a region from its neighbourhood alone, so that the picture's size does not count."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from rmln_cli.images import validity
 from rmln_cli.images.palette import palette_indices
 from rmln_cli.images.picture import Frame
 from rmln_cli.paint.document.document import Document
-from rmln_cli.paint.document.history import Patch, Step
+from rmln_cli.paint.document.history import Patch
 from rmln_cli.paint.document.regions import Region
 from rmln_cli.restore.context import Context
 from rmln_cli.restore.fill.frames import restore_frame
@@ -28,42 +28,90 @@ _NEW_SHARE, _LARGEST_JOINED = 0.25, 8
 _UNREAD_SHARE = 0.1
 
 
-def fill(
+def fill(document: Document, regions: Mapping[int, Region], context: Context, action: str = "") -> None:
+    """Fill a region on each of these pages, as one step."""
+    document.do(patches(document, regions, context), filled=regions, action=action)
+
+
+def fill_again(document: Document, context: Context) -> None:
+    """The last fill, unlike the present one."""
+    regions, seed = document.last_fill(), next(document.seeds)
+    found, differs = [], False
+    for index, (page, region) in enumerate(regions.items()):
+        step, present = (
+            context.step(index, len(regions)),
+            document.frame(page, region.box).pixels[region.inside],
+        )
+        values = _values(document, page, region, step, seed)
+        if np.array_equal(values, present):
+            # Thin strokes and measured data are filled without chance, so vary what they are filled from.
+            values = _values(document, page, region, step, seed, unread_share=_UNREAD_SHARE)
+        differs = differs or not np.array_equal(values, present)
+        found += document.painting(page, region, values)
+    if differs:
+        document.do(found, filled=regions)
+    else:
+        context.note(
+            "These surroundings allow only this one fill." if regions else "No fill is left to try again."
+        )
+
+
+def avoid(document: Document, pages: Sequence[int], region: Region, context: Context) -> None:
+    """Never copy from this region. The last fill is made again, unless marks wait for the next."""
+    if added := [patch for page in pages for patch in document.setting("avoid", page, region, True)]:
+        last = {} if document.open_review else document.last_fill()
+        again = {page: filled for page, filled in last.items() if page in pages}
+        document.do(added + patches(document, again, context, avoided=region), filled=last)
+
+
+def patches(
     document: Document,
     regions: Mapping[int, Region],
     context: Context,
-    seed: int = 0,
-    avoid: Mapping[int, Region] | None = None,
+    avoided: Region | None = None,
     found: Marks | None = None,
-) -> bool:
-    """Fill a region on each of these pages, as one step. A `seed` asks for a fill unlike the present one.
-
-    `avoid` adds to what is never copied from, and `found` is what a detector knows of the marks.
-    Returns False if it was asked for another fill, and there is none.
-    """
-    avoid, differs = avoid or {}, not seed
-    patches = [Patch("avoid", page, region, True) for page, region in avoid.items()]
-    solver = Solver(seed=seed).settled(document.picture)
+) -> list[Patch]:
+    """`avoided` adds to what is never copied from, and `found` brings a detector's correction."""
+    result = []
     for index, (page, region) in enumerate(regions.items()):
-        window = _neighbourhood(document, page, region)
-        if found and found.correction:  # it knows its places in the whole picture
-            window = Tile.around(window, max(document.shape(page)), document.shape(page)).window
-        frame, missing = document.frame(page, window), Missing(region.within(window))
-        if found and found.correction:
-            missing = replace(missing, correctable=found.pixels, corrections=(found.correction,))
-        missing = replace(missing, avoided=_avoided(document, page, avoid.get(page), window, missing.pixels))
-        part, present = context.step(index, len(regions)), frame.pixels[missing.pixels]
-        values = as_stored(document, restore_frame(frame, missing, solver, part), missing.pixels)
-        if seed and np.array_equal(values, present):
-            # Thin strokes and measured data are filled without chance, so vary what they are filled from.
-            unread = np.random.default_rng(seed).random(frame.shape) < _UNREAD_SHARE
-            missing = replace(missing, skipped=unread & ~missing.pixels)
-            values = as_stored(document, restore_frame(frame, missing, solver, part), missing.pixels)
-        differs = differs or not np.array_equal(values, present)
-        patches += [Patch("result", page, region, values), Patch("mask", page, region, True)]
-    if differs:
-        document.history.do(Step(patches, is_fill=bool(regions), is_of_marks=found is not None))
-    return differs
+        values = _values(
+            document, page, region, context.step(index, len(regions)), avoided=avoided, found=found
+        )
+        result += document.painting(page, region, values)
+        if found and (corrected := region.where(found.pixels)):
+            result.append(Patch("pinned", page, corrected, True))
+    return result
+
+
+def _values(
+    document: Document,
+    page: int,
+    region: Region,
+    context: Context,
+    seed: int = 0,
+    unread_share: float = 0,
+    avoided: Region | None = None,
+    found: Marks | None = None,
+) -> np.ndarray:
+    # A correction knows its places in the whole picture.
+    window = document.whole(page) if found else _neighbourhood(document, page, region)
+    frame, hole, unique = (
+        document.frame(page, window),
+        region.within(window),
+        document.marked("unique", page)[window],
+    )
+    missing = Missing(
+        hole, avoided=_avoided(document, page, avoided, window, hole), unique=unique if unique.any() else None
+    )
+    if found and found.correction:
+        missing = replace(missing, correctable=found.pixels, corrections=(found.correction,))
+    if unread_share:
+        missing = replace(
+            missing, skipped=(np.random.default_rng(seed).random(frame.shape) < unread_share) & ~hole
+        )
+    return as_stored(
+        document, restore_frame(frame, missing, Solver(seed=seed).settled(document.picture), context), hole
+    )
 
 
 def _avoided(
@@ -107,7 +155,10 @@ def with_joined(document: Document, page: int, stroke: Region) -> Region:
     A stroke within a fill, or a small one beside a large fill, is a touch-up and stays on its own.
     """
     window = _around(stroke, document.shape(page))
-    earlier, drawn = document.mask(page)[window], stroke.within(window)
+    earlier, drawn = (
+        document.mask(page)[window] & ~document.marked("pinned", page)[window],
+        stroke.within(window),
+    )
     if not earlier.any() or np.count_nonzero(drawn & ~earlier) < _NEW_SHARE * stroke.area:
         return stroke
     pieces, _ = ndimage.label(earlier | drawn)

@@ -5,7 +5,6 @@ import numpy as np
 from rmln_cli.errors import InputError
 from rmln_cli.images import validity
 from rmln_cli.paint.document.document import Document
-from rmln_cli.paint.document.history import Patch, Step
 from rmln_cli.paint.document.regions import Region
 from rmln_cli.paint.tools import filling
 from rmln_cli.solvers.holes.collage import blend
@@ -23,9 +22,8 @@ def heal(document: Document, pages: list[int], region: Region, offset: tuple[int
         raise InputError("the source runs off the picture; Alt-click another")
     patches = []
     for page in pages:
-        values = _healed(document, page, region, offset)
-        patches += [Patch("result", page, region, values), Patch("mask", page, region, True)]
-    document.history.do(Step(patches))
+        patches += document.painting(page, region, _healed(document, page, region, offset), pinned=True)
+    document.do(patches)
 
 
 def _healed(document: Document, page: int, region: Region, offset: tuple[int, int]) -> np.ndarray:
@@ -38,11 +36,13 @@ def _healed(document: Document, page: int, region: Region, offset: tuple[int, in
     frame, hole = document.frame(page, window), region.within(window)
     source = document.frame(page, np.ix_(rows, columns))  # type: ignore[arg-type]
     void = [
-        np.zeros_like(hole) if (found := validity.find_nodata(one)) is None else np.asarray(found.any(axis=2))
+        np.zeros_like(hole)
+        if (found := validity.find_unusable(one)) is None
+        else np.asarray(np.atleast_3d(found).any(axis=2))
         for one in (frame, source)
     ]
     if void[1][hole].any():
-        raise InputError("the source holds nodata; Alt-click another")
+        raise InputError("the source is transparent or holds nodata; Alt-click another")
     # Side by side, so that a source far away costs nothing.
     unknown = np.hstack([hole | void[0] | void[1], void[1]])[..., None]
     problem = Problem(np.hstack([frame.pixels, source.pixels]), unknown, unknown)

@@ -5,6 +5,7 @@ import json
 import math
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
@@ -99,7 +100,7 @@ class Routes:
         return self._answer()
 
     async def _download(self, request: Request) -> Response:
-        download = self._editor.download
+        download = self._editor.saves.download
         if not download or request.query_params.get("id") != str(download.id):
             raise HTTPException(410, "Press Save again.")
         name = {
@@ -162,8 +163,9 @@ def _draw(document: Document, page: int, layer: str, view: display.Viewport) -> 
         return display.draw_contrast(
             _draw(document, page, "result", display.Viewport(view.step, tile.window)), tile
         )
+    if layer == "marks" and document.revision:  # the page may ask for marks that have just been closed
+        return display.draw_marks(partial(document.marks, page), document.shape(page), view, layer)
     if layer in ("mask", "avoid"):
-        return display.draw_marks(document.marked(layer, page), view, layer)
-    if layer == "marks" and (review := document.review) and review.page == page:
-        return display.draw_marks(review.marks, view, layer)
+        marked = document.marked("mask" if layer == "mask" else "avoid", page)
+        return display.draw_marks(marked.__getitem__, marked.shape, view, layer)
     raise InputError("there is no such layer")
