@@ -13,6 +13,14 @@ ArgumentKind = str | tuple[Any, ...]
 _SCALARS = {bool: "?", int: "q", float: "d"}
 
 
+class Fixed:
+    """An argument that many calls share, flattened once. Its arrays may be written to, but not replaced."""
+
+    def __init__(self, value: Any) -> None:
+        self.value, self.numbers = value, list[Any]()
+        (self.kind,) = flatten([value], self.numbers)
+
+
 def flatten(arguments: Iterable[Any], numbers: list[Any]) -> tuple[ArgumentKind, ...]:
     """Append the arguments to `numbers`, and return their kinds. This runs at every call."""
     kinds: list[ArgumentKind] = []
@@ -20,6 +28,9 @@ def flatten(arguments: Iterable[Any], numbers: list[Any]) -> tuple[ArgumentKind,
         if character := _SCALARS.get(type(value)):
             kinds.append(character)
             numbers.append(value)
+        elif type(value) is Fixed:
+            kinds.append(value.kind)
+            numbers += value.numbers
         elif isinstance(value, np.ndarray):
             contiguous = value.flags.c_contiguous
             kinds.append((value.dtype, value.ndim, contiguous))

@@ -104,6 +104,7 @@ class _PlainKernel(dependencies.Compiled):
         self._dispatchers: dict[tuple[arguments.ArgumentKind, ...], Any] = {}
 
     def __call__(self, *values: Any) -> Any:
+        values = tuple(one.value if isinstance(one, arguments.Fixed) else one for one in values)
         if (kinds := arguments.flatten(values, [])) not in self._dispatchers:
             with clock.paused(), _lock:
                 from rmln_cli.solvers.kernels import dispatchers

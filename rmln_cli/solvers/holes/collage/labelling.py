@@ -11,6 +11,7 @@ from scipy import ndimage
 from rmln_cli.solvers.holes.collage import energy, graph_cut, warps
 from rmln_cli.solvers.holes.collage.prior import Prior
 from rmln_cli.solvers.holes.collage.scene import Scene
+from rmln_cli.solvers.kernels.arguments import Fixed
 from rmln_cli.solvers.problem import Tile, Window, bounding_box
 
 # A warp is applied at most this many times over. More would let a shorter period cross, and cost labels.
@@ -55,6 +56,7 @@ class Collage:
         first, last = self._count, self._count + (length - 1 if np.linalg.det(warp) > 0 else 0)
         while last >= len(self.warps):
             self.warps, self._turns = np.tile(self.warps, (2, 1, 1)), np.tile(self._turns, (2, 1))
+            self._fix_energy()
         self.warps[first], self._count = warp, last + 1
         warps.chain(self.warps, self._turns, first, last, float(centre[0]), float(centre[1]))
         return Proposal((first, last), centre, radius)
@@ -91,7 +93,7 @@ class Collage:
     def costs(self) -> np.ndarray:
         """What each cell pays for its seams and its copy."""
         seams = np.zeros(self.labels.shape, np.float32)
-        graph_cut.compute_costs(self._energy(), self._grid(), seams)
+        graph_cut.compute_costs(self._energy, self._grid, seams)
         return seams + self._misfits * (self.kinds == graph_cut.HOLE)
 
     def paint(self, planes: np.ndarray) -> np.ndarray:
@@ -127,21 +129,22 @@ class Collage:
         self.ys, self.xs = rows.astype(float), columns.astype(float)
         self.labels = np.zeros(hole.shape, np.intp)
         self._misfits = np.full(hole.shape, energy.UNUSABLE, np.float32)
-        self._graph = graph_cut.make_graph(self.kinds)
+        self._graph = Fixed(graph_cut.make_graph(self.kinds))
+        self._grid = Fixed(graph_cut.Grid(self.kinds, self.labels, self._misfits, self.xs, self.ys))
         classes = self._prior.classes.repeat(scene.stride, 0).repeat(scene.stride, 1)[:height, :width]
         self._classes = np.where(scene.clearance > MARGIN + stride // 2, classes, np.uint8(energy.BARRED))
         self._features, self._weights = scene.features(stride), _weights(scene, stride)
+        self._fix_energy()
 
-    def _energy(self) -> energy.Energy:
+    def _fix_energy(self) -> None:
         costs = self._prior.class_costs, self._prior.rarity, self.scene.on_line
-        return energy.Energy(self.warps, self._turns, self._features, self._classes, *costs, self._weights)
-
-    def _grid(self) -> graph_cut.Grid:
-        return graph_cut.Grid(self.kinds, self.labels, self._misfits, self.xs, self.ys)
+        self._energy = Fixed(
+            energy.Energy(self.warps, self._turns, self._features, self._classes, *costs, self._weights)
+        )
 
     def _expand(self, labels: tuple[int, int], window: Window, allowed: np.ndarray) -> bool:
         corner = int(window[0].start), int(window[1].start)
-        return graph_cut.expand(self._energy(), self._grid(), self._graph, labels, corner, allowed) > 0
+        return graph_cut.expand(self._energy, self._grid, self._graph, labels, corner, allowed) > 0
 
 
 def _weights(scene: Scene, stride: int) -> energy.Weights:
