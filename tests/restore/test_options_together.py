@@ -101,3 +101,14 @@ def test_noise_is_taken_out_only_within_the_box(cli, put, get, rgb, method):
     )
     changed = (get("out.png") != rgb).any(axis=2)
     assert changed[:20, :20].mean() > 0.8 and changed.sum() == changed[:20, :20].sum()
+
+
+@pytest.mark.parametrize("spare", ["--keep 12,0,36,32", "--within 0,0,12,32"])
+def test_damage_that_is_spared_is_not_filled_from(cli, put, get, rgb, hole, spare):
+    painted = np.where(hole[..., None], np.uint8([255, 0, 255]), rgb)
+    assert cli(f"inpaint --detect magenta {spare} -o out.png", put("a.png", painted)).code == 0
+    assert np.abs(get("out.png") - rgb.astype(int))[:, :12].max() < 60
+    tifffile.imwrite("a.tif", np.stack([rgb, 0 * rgb, rgb]), photometric="rgb")
+    np.save("m.npy", np.ones((3, 32, 48), bool) & np.array([False, True, False])[:, None, None])
+    assert cli(f"inpaint a.tif --mask m.npy --across-frames {spare} -o out.tif").code == 0
+    assert np.array_equal(tifffile.imread("out.tif")[1, :, :12], rgb[:, :12])

@@ -72,7 +72,7 @@ def _why_lost(task: Task) -> str:
         return "every pixel is nodata, so nothing is left to restore from; in a series, try --across-frames"
     band = np.flatnonzero(task.lost.any(axis=(0, 1)))[0]
     return (
-        f"all {size_text(task.frame.shape)} pixels of channel {band} are missing; if the bands are a series "
+        f"all {size_text(task.frame.shape)} pixels of band {band + 1} are missing; if the bands are a series "
         "in time, --across-frames fills it from those beside it"
     )
 

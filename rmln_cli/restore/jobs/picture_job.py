@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from rmln_cli import clock
+from rmln_cli.detect.infrared import channel
 from rmln_cli.errors import ClusterError, InputError, ModelError
 from rmln_cli.images import metrics
 from rmln_cli.images.files import formats
@@ -88,6 +89,8 @@ def restore_file(job: FileJob, request: Request, context: Context) -> Restored |
 def _run(job: FileJob, request: Request, outer: Context) -> Restored:
     start, spec, context = clock.now(), request.spec, outer.about(job.source)
     picture = truth = nodata.declare(_read(job.source, request), spec.nodata, context.warn)
+    if not job.companions.infrared and any(detector.reads_infrared for detector in spec.detectors):
+        picture = truth = channel.declare(picture)
     check_fits(picture, job.format)
     if job.reference:
         with errors_about(f"reference {job.reference}"):
@@ -156,7 +159,8 @@ def _explain_defaults(
     if settled.labels and not asked.labels:
         context.note("a raster with a colour table holds classes, so it is filled as with --labels")
     elif picture.holds_classes and not settled.labels:
-        context.warn("a raster with a colour table holds classes, which --noise and --trace mix like colours")
+        flag = "--trace" if settled.noise is None else "--noise"
+        context.warn(f"a raster with a colour table holds classes, which {flag} mixes like colours")
 
 
 def _read(source: InputFile, request: Request) -> Picture:

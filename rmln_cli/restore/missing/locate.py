@@ -88,7 +88,7 @@ def locate(
         context.note(
             f"the header names a colour mosaic ({pattern}), so each colour is judged and filled as its own"
         )
-    found, is_any = [], False
+    found, spared, is_any = [], [], False
     warned: dict[str, list[int]] = defaultdict(list)
     for index, area in enumerate(areas):
         step = area.minded(replace(context.step(index, len(frames)), warn=partial(_hold_back, warned, index)))
@@ -102,8 +102,8 @@ def locate(
         ):
             step.warn(f"--avoid covers {counted(int(both.sum()), 'missing pixel')}, which it leaves unfilled")
         found.append(_select_and_grow(spec, whole, area, frames[index], picture.table is not None))
-        if _is_left_whole(found[-1]) and len(frames) > 1:
-            step.warn(f"no pixel is known, so it is one hole, which {_limit_flags(spec)} leaves unfilled")
+        _warn_of_left_planes(spec, found[-1], len(frames) > 1, step)
+        spared.append(_spared_damage(whole, area, len(frames) > 1) if spec.is_real else None)
     for message, pages in warned.items():
         numbers = [str(page + 1) for page in pages]
         context.warn(
@@ -111,7 +111,15 @@ def locate(
         )
     if not any(missing.anywhere.any() for missing in found):
         _explain_nothing(spec, picture, found, is_any, context)
-    return found
+    return [replace(one, skipped=either(one.skipped, more)) for one, more in zip(found, spared, strict=True)]
+
+
+def _spared_damage(whole: Missing, areas: _Areas, is_series: bool) -> np.ndarray | None:
+    """It is not filled, and must not be filled from. A lone picture that is all damage has nothing better."""
+    if areas.spared is None or (whole.pixels.all() and not is_series):
+        return None
+    damaged = whole.pixels if whole.corrected is None else whole.pixels & ~whole.corrected
+    return unread if (unread := damaged & areas.spared).any() else None
 
 
 def _hold_back(warned: dict[str, list[int]], page: int, message: str) -> None:
@@ -119,8 +127,14 @@ def _hold_back(warned: dict[str, list[int]], page: int, message: str) -> None:
     warned[message].append(page)
 
 
-def _is_left_whole(missing: Missing) -> bool:
-    return missing.skipped is not None and bool(missing.skipped.all())
+def _warn_of_left_planes(spec: MissingSpec, missing: Missing, is_series: bool, context: Context) -> None:
+    if missing.skipped is None or not (left := np.atleast_3d(missing.skipped).all(axis=(0, 1))).any():
+        return
+    if is_series or not left.all():
+        bands = "" if left.all() else f" in band {some([str(band + 1) for band in np.flatnonzero(left)])}"
+        context.warn(
+            f"no pixel is known{bands}, so it is one hole, which {_limit_flags(spec)} leaves unfilled"
+        )
 
 
 def _limit_flags(spec: MissingSpec) -> str:
@@ -139,6 +153,8 @@ def _explain_nothing(
         context.warn(f"nothing to fill: {_limit_flags(spec)} leaves every hole")
     elif is_any and not is_scan:
         context.warn("nothing to fill: --within, --keep or --avoid spares all that is missing")
+    elif not spec.is_stated and all(one.kept is not None and one.kept.all() for one in found):
+        context.warn("nothing to denoise: --within, --keep or --avoid spares the whole picture")
     elif spec.detect:
         colours = [kind for kind in spec.detect if kind not in DETECTORS]
         near = painted.nearest_paint(picture.frames[0], colours[0]) if colours else None

@@ -70,3 +70,10 @@ def test_the_library_warns_of_a_stack_that_it_reads_as_channels():
         inpaint(stack, stack > 2, warn=heard.append, **options)
     inpaint(stack, np.zeros((8, 40), bool), warn=heard.append)
     assert not heard
+
+
+def test_a_lost_band_that_a_limit_leaves_is_named(cli, case):
+    assert (
+        "in band 4"
+        in cli("inpaint --detect nodata --across-frames --max-hole 200", case("lost-day.tif")).warnings
+    )
