@@ -17,6 +17,11 @@ def in_words(finding: findings.Finding) -> str:
                 "this looks like writing or a drawing, where a speck cannot be told from a full stop, so no "
                 "dust is marked; brush the specks away in `rmln paint`"
             )
+        case findings.ImplausiblyMuch("infrared", share):
+            return (
+                f"--detect infrared marked {percent(share)} of the picture, which is implausibly much; "
+                "check that the infrared is this scan's and lies the same way up, or lower the --sensitivity"
+            )
         case findings.ImplausiblyMuch(detector, share):
             return (
                 f"--detect {detector} marked {percent(share)} of the picture, which is implausibly much; "

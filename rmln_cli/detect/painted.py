@@ -21,10 +21,13 @@ def prepare(search: Search, colour: str) -> Marker:
         raise InputError(
             f"is a camera's colour mosaic, in which no pixel is {colour}: each has one colour only"
         )
-    if search.tolerance is None:
-        return always(Marks(find_colour(search.frame, colour, search.picture.lossy)))
     shown = search.appearance.as_frame(search.frame)
-    return always(Marks(find_near_colour(shown, colour, search.tolerance, search.within)))
+    if search.tolerance is not None:
+        return always(Marks(find_near_colour(shown, colour, search.tolerance, search.within)))
+    found = find_colour(search.frame, colour, search.picture.lossy)
+    if not found.any() and shown is not search.frame and not search.picture.measured:
+        found = find_colour(depth_and_colour.rescale(shown, 255), colour)
+    return always(Marks(found))
 
 
 def find_transparent(frame: Frame) -> np.ndarray:

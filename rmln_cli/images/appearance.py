@@ -1,7 +1,7 @@
 """A frame as the eye would see it, which is what the detectors look at; and the way back for a correction."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -35,6 +35,7 @@ class Appearance:
 
     white: float | None = None  # None where the values are fit to be seen as they are
     is_linear: bool = False
+    black: float = 0
     gains: np.ndarray | None = None  # for each letter of a mosaic
     colours: np.ndarray | None = None  # likewise
 
@@ -48,12 +49,16 @@ class Appearance:
         colour = frame.colour[..., visible_channels(frame)]
         sample = colour[rows][known[rows, :, 0]]
         sample = sample.astype(float) if sample.dtype.kind == "f" else sample.astype(np.int64)
+        if (
+            colour.dtype == np.int16 and sample.size and sample.min() < -_PEAK / 8
+        ):  # a picture over its whole range
+            return cls(_PEAK // 2, black=-(_PEAK // 2) - 1)
         is_linear = tones.is_linear(frame, sample)
         white = None if frame.peak else tones.white_under_glare(sample, is_linear)
         if frame.mosaic:
             gains = mosaic.gains(colour, known, frame.mosaic)
             white = 1.2 * float(np.quantile(colour[known], 0.995)) if known.any() else 0
-            return cls(white if white > 0 else 1, True, gains, mosaic.colours(colour, frame.mosaic))
+            return cls(white if white > 0 else 1, True, 0, gains, mosaic.colours(colour, frame.mosaic))
         if is_linear and not white:
             white = frame.peak or depth_and_colour.display_range(frame)[1]
         return cls(white, is_linear) if white and white > 0 else cls()
@@ -68,7 +73,11 @@ class Appearance:
             colour = mosaic.in_colour(balanced, _known(frame, unread), self.colours)
         result, step = np.empty(colour.shape, np.uint16), _STRIP_PIXELS // colour.shape[1] + 1
         for top in range(0, len(result), step):
-            shares = np.nan_to_num((colour[top : top + step] / self.white).clip(0, 1).astype(np.float32))
+            shares = np.nan_to_num(
+                ((colour[top : top + step] - np.float64(self.black)) / (self.white - self.black))
+                .clip(0, 1)
+                .astype(np.float32)
+            )
             result[top : top + step] = np.rint(
                 _PEAK * (colour_spaces.encoded(shares) if self.is_linear else shares)
             )
@@ -77,7 +86,13 @@ class Appearance:
     def as_frame(self, frame: Frame) -> Frame:
         """With the frame's alpha, for what needs to know which value is white."""
         if self.white is None:
-            return frame
+            bits = int(frame.colour.max()).bit_length() if frame.peak == _PEAK and frame.alpha is None else 16
+            # Cameras and scanners store 10, 12 or 14 bits as they are.
+            return (
+                replace(frame, peak=2 ** max(bits + bits % 2, 8) - 1)
+                if bits <= 14 and not frame.space
+                else frame
+            )
         pixels = self.shown(frame)
         if frame.alpha is not None:
             pixels = np.dstack([pixels, depth_and_colour.rescale(frame, _PEAK).pixels[..., frame.alpha]])
@@ -118,7 +133,9 @@ class Appearance:
         elif frame.model == "cmyk":
             shown = colour_spaces.inks_for(shown / frame.opaque, near / frame.opaque) * frame.opaque
         elif self.white:
-            shown = self.white * (colour_spaces.linear(shown / _PEAK) if self.is_linear else shown / _PEAK)
+            shown = self.black + (self.white - self.black) * (
+                colour_spaces.linear(shown / _PEAK) if self.is_linear else shown / _PEAK
+            )
         if self.gains is not None and self.colours is not None:
             letters = mosaic.letters_at(*places, len(self.gains))
             shown = np.take_along_axis(shown, self.colours[letters, None], 1) / self.gains[letters, None]

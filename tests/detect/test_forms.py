@@ -59,6 +59,8 @@ REFUSED = {("stains", "mosaic"), ("#285ae6 --tolerance 40", "mosaic")}
 SUN = np.s_[12:26, 150:164]
 FORMS = {
     "16 bits": tiff(lambda picture: picture * np.uint16(257)),
+    "12 of 16 bits": tiff(lambda picture: picture * np.uint16(16)),
+    "signed": tiff(lambda picture: (picture * np.int32(257) - 32768).astype(np.int16)),
     "float16": tiff(lambda picture: (picture / 255).astype(np.float16)),
     "linear 16 bits": tiff(lambda picture: np.rint(65535 * light(picture)).astype(np.uint16)),
     "linear with a sun": tiff(with_sun),

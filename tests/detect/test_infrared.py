@@ -203,6 +203,7 @@ def test_nearly_white_infrared_that_is_tagged_as_alpha_is_used(cli, get, film, s
     tifffile.imwrite("scan.tif", samples, photometric="rgb", extrasamples=["unassalpha"])
     assert cli("mask --like scan.tif --detect infrared -o m.png").code == 0
     assert_marks(get("m.png") > 0, specks_and_hair)
+    assert cli("inpaint scan.tif --detect infrared -o out.png").code == 0 and get("out.png").shape[2] == 3
     samples[..., 3] = np.where(specks_and_hair, 0, 65535)
     tifffile.imwrite("erased.tif", samples, photometric="rgb", extrasamples=["unassalpha"])
     assert "no infrared" in cli("mask --like erased.tif --detect infrared -o n.png").err

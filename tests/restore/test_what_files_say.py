@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import rasterio
 import tifffile
 from astropy.io import fits
 from PIL import Image
@@ -74,7 +75,7 @@ def test_classes_of_one_colour_stay_apart(cli):
     )
     assert cli("inpaint a.tif --detect nodata -o out.tif").code == 0
     assert np.array_equal(tifffile.imread("out.tif"), classes)
-    assert "mix like colours" in cli("inpaint a.tif --noise 2 -o noisy.tif").warnings
+    assert "mixes like colours" in cli("inpaint a.tif --noise 2 -o noisy.tif").warnings
 
 
 def test_both_discs_on_a_brown_ground_are_filled(cli, case, get):
@@ -128,3 +129,24 @@ def test_a_line_of_pixels_is_written_in_any_orientation(restore, put, get, orien
     (exif := Image.Exif())[274] = orientation
     restore("--mr 0.2 -o out.png", put("a.png", np.full(shape, 90, np.uint8), exif=exif))
     assert np.array_equal(get("out.png"), np.full(shape, 90))
+
+
+def test_a_colour_table_that_gdal_was_given_after_the_values(cli):
+    classes = np.repeat(np.uint8([[10, 40]]), 20, axis=1).repeat(20, axis=0)
+    classes[5:15, 15:25] = 0
+    options = {"width": 40, "height": 20, "count": 1, "dtype": "uint8", "nodata": 0}
+    with rasterio.open("a.tif", "w", transform=rasterio.Affine.scale(30, -30), **options) as file:
+        file.write(classes, 1)
+        file.write_colormap(1, {10: (255, 0, 0, 255), 40: (0, 0, 255, 255)})
+    assert cli("inpaint a.tif --detect nodata -o out.tif").code == 0
+    with rasterio.open("out.tif") as file:
+        assert set(np.unique(file.read())) == {10, 40} and file.colormap(1)[40] == (0, 0, 255, 255)
+
+
+@pytest.mark.parametrize(("mode", "name"), [("CMYK", "a.tif"), ("RGB", "a.jpg")])
+@pytest.mark.parametrize("ground", [(0, 0, 0), (68, 1, 84), (255, 255, 0)])
+def test_a_dark_class_is_not_lost_in_any_form_of_mask(cli, get, mode, name, ground):
+    mask, painted = discs(ground, (255, 0, 0), (0, 0, 150 if any(ground) else 100))
+    Image.fromarray(mask).convert(mode).save(name)
+    assert cli(f"mask --size 90x60 -o m.png --mask {name}").code == 0
+    assert get("m.png")[painted].mean() > 245 and get("m.png")[~painted].mean() < 25

@@ -1,13 +1,14 @@
 """Where a scan keeps its infrared: in a file beside it, on a page of its own, or as a further sample."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import starmap
 
 import numpy as np
 
 from rmln_cli.images.appearance import visible_channels
-from rmln_cli.images.files import orientation
-from rmln_cli.images.picture import Frame
+from rmln_cli.images.files import formats, orientation
+from rmln_cli.images.picture import Frame, Picture
 
 # A preview may come between a picture and its infrared page.
 _FARTHEST_PAGE = 2
@@ -42,6 +43,20 @@ def own(frames: Sequence[Frame], index: int) -> Channel | None:
     if frame.pixels.shape[2] == visible_channels(frame).stop + 1 and not _is_plain_alpha(frame):
         return Channel(frame, frame.pixels[..., -1])
     return None
+
+
+def declare(picture: Picture) -> Picture:
+    """As if a TIFF had not tagged its infrared as alpha, which another format would show as transparency."""
+
+    def untagged(page: int, frame: Frame) -> Frame:
+        is_last = frame.alpha == frame.pixels.shape[2] - 1 == visible_channels(frame).stop
+        if not is_last or _is_plain_alpha(frame) or _infrared_page(picture.frames, page) is not None:
+            return frame
+        return replace(frame, alpha=None, premultiplied=False, has_infrared=True)
+
+    if picture.format != formats.TIFF.name:
+        return picture
+    return replace(picture, frames=tuple(starmap(untagged, enumerate(picture.frames))))
 
 
 def _is_plain_alpha(frame: Frame) -> bool:

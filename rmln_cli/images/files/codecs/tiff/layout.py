@@ -73,12 +73,25 @@ def _extra_samples(page: tifffile.TiffPage, photometric: int) -> tuple[int, ...]
     return page.extrasamples or None
 
 
+def _has_late_colour_table(page: tifffile.TiffPage, fields: list[Field]) -> bool:
+    """GDAL leaves a raster grey if it is given the table after the values, and yet reads it as a palette."""
+    is_raster = tags.is_georeferenced(fields) or tags.nodata(fields) is not None
+    return (
+        is_raster
+        and page.samplesperpixel == 1
+        and page.dtype in (np.uint8, np.uint16)
+        and page.colormap is not None
+    )
+
+
 def layout_of(page: tifffile.TiffPage, fields: list[Field]) -> TiffLayout:
     photometric = page.photometric
     if photometric == PHOTOMETRIC.YCBCR and page.compression in JPEG:
         photometric, fields = PHOTOMETRIC.RGB, [field for field in fields if field.code not in tags.YCBCR]
     elif photometric == PHOTOMETRIC.MASK and page.bitspersample != 1:
         photometric = PHOTOMETRIC.MINISBLACK
+    elif photometric == PHOTOMETRIC.MINISBLACK and _has_late_colour_table(page, fields):
+        photometric = PHOTOMETRIC.PALETTE
     compression = page.compression if page.compression in _REUSED else COMPRESSION.ADOBE_DEFLATE
     options = _resolution(page) | {
         "photometric": photometric,
