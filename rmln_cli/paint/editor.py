@@ -15,7 +15,6 @@ from rmln_cli.paint.commands import PageCommand
 from rmln_cli.paint.document.document import Document
 from rmln_cli.paint.document.regions import PackedRegion, Region
 from rmln_cli.paint.files import earlier_repair
-from rmln_cli.paint.files.draft_contents import GIVEN_MASK
 from rmln_cli.paint.files.workspace import Workspace
 from rmln_cli.paint.notices import Notices
 from rmln_cli.paint.saves import Saves
@@ -91,6 +90,8 @@ class Editor:
                     self.saves.save(command)
                 case "save_all":
                     self.saves.save_all(command)
+                    if (question := self.saves.question) and question.about == "marks":
+                        self._open(question.command.file)  # so that the user sees what is asked about
                 case _:
                     with self._visit(command.file) as document:
                         self._edit(document, command)
@@ -122,6 +123,7 @@ class Editor:
         match command.action:
             case "recover":
                 self.workspace.drafts[command.file].recover(document)
+                self.workspace.repaired.discard(command.file)
             case "decline":
                 self.workspace.drafts[command.file].decline()
             case "go_on" | "start_over":
@@ -194,4 +196,4 @@ class Editor:
         regions = {page: region for page, mask in enumerate(masks) if (region := Region.of(mask))}
         if not regions:
             self.notices.warn(f"the mask {source} is empty: it marks no pixel to fill")
-        filling.fill(document, regions, self._context, GIVEN_MASK)
+        filling.fill(document, regions, self._context, "given mask")

@@ -48,6 +48,7 @@ class _Batch:
     written: list[int] = field(default_factory=list)
     failed: list[int] = field(default_factory=list)
     skipped: list[int] = field(default_factory=list)
+    marked: list[int] = field(default_factory=list)
 
 
 class Saves:
@@ -105,7 +106,8 @@ class Saves:
             "could not be written": batch.failed,
             "skipped": batch.skipped,
             "not reached": batch.waiting,
-            "with earlier work that is not restored": self._workspace.recoverable(),
+            "left with open marks": batch.marked,
+            "with earlier work still to restore": self._workspace.recoverable(),
         }
         parts = [
             f"{len(files)} {fate}: {some([self._workspace.jobs[index].source.path.name for index in files])}"
@@ -121,7 +123,7 @@ class Saves:
                 context.progress(0)
             with self._visit(command.file) as document:
                 path = self._save(document, command, context)
-                is_skipped = not path and document.is_changed
+                fate = batch.written if path else batch.skipped if document.is_changed else batch.marked
         except CancelledError:
             raise
         except Exception as error:
@@ -129,7 +131,7 @@ class Saves:
             batch.failed.append(batch.waiting.pop(0))
             return
         if not self.question:
-            (batch.written if path else batch.skipped if is_skipped else []).append(batch.waiting.pop(0))
+            fate.append(batch.waiting.pop(0))
 
     def _save(self, document: Document, command: PageCommand, context: Context) -> Path | None:
         """Where it went. None if it had to ask, or if it is skipped."""
@@ -153,7 +155,7 @@ class Saves:
         if path is None:
             return None
         if kind == "result" and marks == "fill":
-            marking.fill(document, command.all_pages, context)
+            marking.fill(document, command.all_pages and command.action == "save", context)
         elif kind == "mask" and marks != "fill" and document.marked_pixels:
             context.note("The open marks are not filled, so the mask does not hold them.")
         self._write(document, kind, path, command, with_marks=marks == "fill")

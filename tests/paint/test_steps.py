@@ -149,3 +149,29 @@ def test_a_grey_profile_is_applied(serve, put):
     profile = bytes(header) + tags + b"curv" + bytes(4) + (1).to_bytes(4) + b"\1\0\0\0"
     Image.new("L", (8, 8), 128).save("a.png", icc_profile=profile)
     assert serve("a.png").shown()[0, 0, :3] == pytest.approx([188] * 3, abs=1)
+
+
+def test_an_earlier_repair_that_was_undone_is_not_replaced_unasked(client, serve):
+    client.box(77, 57, 83, 63)
+    client.do("save")
+    again = serve("in", output="out")
+    for action in ("go_on", "undo", "save_all"):
+        again.do(action)
+    assert again.state["question"]["about"] == "file"
+
+
+def test_restored_work_is_not_offered_an_earlier_repair(client, serve):
+    client.box(77, 57, 83, 63)
+    client.do("save")
+    client.box(10, 10, 14, 14)
+    (again := serve("in", output="out")).do("recover")
+    assert not again.state["offersRepair"]
+
+
+def test_a_given_mask_that_was_undone_is_not_written_after_a_crash(client, serve, put, spotted, files):
+    options = {"output": "out", "mask": str(put("m.png", spotted[..., 1] == 255))}
+    serve("in", **options).do("undo")
+    (again := serve("in", **options)).do("save_all")
+    assert "out/b.png" in files() and "out/a.png" not in files()
+    again.do("recover")
+    assert np.array_equal(again.shown()[..., :3], spotted)

@@ -13,7 +13,7 @@ from rmln_cli.detect.search import Marker
 from rmln_cli.images import validity
 from rmln_cli.images.picture import Frame, Metadata, Picture
 from rmln_cli.paint.document.display import Screen
-from rmln_cli.paint.document.history import MARKS, History, Layer, Patch, Step
+from rmln_cli.paint.document.history import MARKS, Action, History, Layer, Patch, Step
 from rmln_cli.paint.document.regions import PackedRegion, Region, crop
 from rmln_cli.paint.document.review import Review
 from rmln_cli.restore.jobs.plan import FileJob
@@ -37,6 +37,7 @@ class Document:
         self.saved_edit: Step | None = None
         self.targets: dict[str, Path] = {}  # where the result and the mask last went
         self.written: dict[Path, object] = {}  # and how those files then looked
+        self.earlier_repair: object = None  # how that file looked when the user went on from it
         # By page, where a save in place has made the file differ from `picture`.
         self.overwritten: dict[int, PackedRegion] = {}
         self.revision = 0
@@ -69,6 +70,14 @@ class Document:
     @property
     def is_unsaved(self) -> bool:
         return self.is_changed or self.is_marked_by_hand
+
+    @property
+    def is_worked_on(self) -> bool:
+        """By the user, and not just by `--mask`."""
+        return bool(self.history.latest(lambda step: step.action != "given mask"))
+
+    def has_done(self, action: Action) -> Step | None:
+        return self.history.latest(lambda step: step.action == action)
 
     @property
     def marked_pixels(self) -> int:
@@ -165,7 +174,7 @@ class Document:
         patches: Sequence[Patch],
         review: Review | None = None,
         filled: Mapping[int, Region] | None = None,
-        action: str = "",
+        action: Action = "",
     ) -> None:
         """One step, unless it would change nothing. Without a `review`, that stays as it is."""
         if not patches and review in (None, self.review):

@@ -20,6 +20,8 @@ Layer = Literal[
     "added",  # the user's own, which hold at every sensitivity
     "erased",  # likewise
 ]
+# The actions of steps that later ones must know.
+Action = Literal["", "given mask", "earlier repair", "sensitivity", "fill marks", "click"]
 MARKS: tuple[Layer, ...] = ("found", "added", "erased")
 
 
@@ -42,7 +44,7 @@ class Step:
     review: Review | None  # as the step leaves it
     page: int  # where it shows
     filled: Mapping[int, PackedRegion] = field(default_factory=dict)  # by page: what may be filled again
-    action: str = ""  # for the few steps that later ones must know
+    action: Action = ""
 
     @property
     def is_edit(self) -> bool:

@@ -21,7 +21,6 @@ from rmln_cli.paint.document.regions import Region
 from rmln_cli.paint.document.review import SELECTION, Review
 
 _MASKS: tuple[Layer, ...] = tuple(name for name in get_args(Layer) if name != "result")
-GIVEN_MASK = "given mask"
 
 
 def of(document: Document) -> dict[str, Any]:
@@ -55,7 +54,7 @@ def apply(stored: Mapping[str, np.ndarray], document: Document) -> None:
     regions = _regions(stored)
     review = _review(stored, regions)
     patches = []
-    if given := document.history.latest(lambda step: step.action == GIVEN_MASK):
+    if given := document.has_done("given mask"):
         patches += [
             patch
             for page, packed in given.filled.items()

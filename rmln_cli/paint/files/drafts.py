@@ -8,7 +8,7 @@ import hashlib
 import os
 import secrets
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from io import BytesIO
 from pathlib import Path
@@ -57,9 +57,9 @@ class Drafts:
         self._source, self._digest = source, _digest(source)
         self._key = _key(source)
         self._own = f"{self._key}-{secrets.token_hex(4)}.npz"
-        self.offered = self._find_earlier()
+        self.offered = list(self._find_earlier())  # the latest first
 
-    def _find_earlier(self) -> Path | None:
+    def _find_earlier(self) -> Iterator[Path]:
         with suppress(OSError, RuntimeError):
             for path in sorted(_folder().glob(f"{self._key}-*.npz"), key=lambda one: -one.stat().st_mtime):
                 with suppress(*_UNREADABLE):
@@ -68,16 +68,17 @@ class Drafts:
                     if version > FORMAT or path.name == self._own:
                         continue
                     if digest == self._digest:
-                        return path
-                    path.unlink()
-        return None
+                        yield path
+                    else:
+                        path.unlink()
 
     def source_changed(self) -> None:
         self._digest = _digest(self._source)
 
     def keep(self, document: Document) -> None:
         """Write the unsaved work, or remove what was written if there is none."""
-        if not document.is_changed and not document.open_review:
+        is_mask_undone = any(step.action == "given mask" for step in document.history.undone)
+        if not (document.is_changed or document.open_review or is_mask_undone):
             with suppress(OSError, RuntimeError):
                 (_folder() / self._own).unlink()
             return
@@ -95,7 +96,7 @@ class Drafts:
         if not self.offered:
             return
         try:
-            with np.load(self.offered) as archive:
+            with np.load(self.offered[0]) as archive:
                 draft_contents.apply(dict(archive), document)
         except _UNREADABLE as error:
             raise InputError(f"the earlier work cannot be read ({error})") from error
@@ -104,5 +105,5 @@ class Drafts:
 
     def decline(self) -> None:
         if self.offered:
-            self.offered.unlink(missing_ok=True)
-            self.offered = self._find_earlier()
+            self.offered[0].unlink(missing_ok=True)
+            self.offered = list(self._find_earlier())

@@ -18,7 +18,7 @@ def exists(job: FileJob) -> bool:
 
 
 def go_on(document: Document, max_megapixels: float) -> None:
-    """Take over its pixels as one step, wherever they are not the original's. Save may then replace it."""
+    """Take over what it has changed, as one step. Until that is undone, Save replaces it."""
     path, originals = document.job.output, document.picture.frames
     with errors_about(path):
         looked, frames = (
@@ -31,10 +31,13 @@ def go_on(document: Document, max_megapixels: float) -> None:
             )
     was_untouched, patches = document.last_edit is None, []
     for page, (original, frame) in enumerate(zip(originals, frames, strict=True)):
-        if region := Region.of(_differs(original, frame)):
+        region = Region.of(_differs(original, frame))
+        if region and document.is_worked_on:  # this run's own strokes stay
+            region = region.without(document.mask(page))
+        if region:
             patches += document.painting(page, region, frame.pixels[region.box][region.inside], pinned=True)
-    document.do(patches)
-    document.targets["result"], document.written[path] = path, looked
+    document.do(patches, action="earlier repair")
+    document.targets["result"], document.earlier_repair = path, looked
     if was_untouched:
         document.saved_edit = document.last_edit
 

@@ -49,7 +49,12 @@ def plan_jobs(
     for job in usable:
         if job.output == outputs.STDOUT:
             raise InputError("standard output carries the page's address; name a file to save to with -o")
-        outputs.check_writable(job.output)
+        try:
+            outputs.check_writable(job.output)
+        except FileError as error:
+            if len(usable) == 1 or not job.output.is_dir():
+                raise
+            warn(str(error))
     return jobs
 
 

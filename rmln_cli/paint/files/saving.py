@@ -50,7 +50,8 @@ def target(document: Document, kind: SavedFile, jobs: Sequence[FileJob]) -> Path
 def free_target(document: Document, path: Path, if_exists: IfExists) -> Path | None:
     """Where to write instead of a file that is in the way. None if it is to be skipped."""
     outputs.check_writable(path)
-    if stamp(path) in (None, document.written.get(path)) or if_exists == "replace":
+    included = document.earlier_repair if document.has_done("earlier repair") else None
+    if stamp(path) in (None, document.written.get(path), included) or if_exists == "replace":
         return path
     if if_exists == "ask":
         raise InTheWay(path)

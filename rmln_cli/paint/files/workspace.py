@@ -29,7 +29,9 @@ class _Parked:
     work: bytes | tuple[int, int]  # or its place and length in the spill file
     layout: list[tuple]
     is_unsaved: bool
+    is_worked_on: bool
     marked_pixels: int
+    page: int
 
 
 def _layout(picture: Picture) -> list[tuple]:
@@ -96,7 +98,13 @@ class Workspace:
             if index != shown:
                 self.thumbnails.update(index, document.frame(0))
                 self._parked[index] = _Parked(
-                    document, b"", _layout(document.picture), document.is_unsaved, document.marked_pixels
+                    document,
+                    b"",
+                    _layout(document.picture),
+                    document.is_unsaved,
+                    document.is_worked_on,
+                    document.marked_pixels,
+                    document.page,
                 )
                 del self.documents[index]
                 self._parked[index] = replace(self._parked[index], work=self._store(document.release()))
@@ -109,14 +117,18 @@ class Workspace:
     def unsaved(self) -> list[int]:
         return sorted(index for index, one in self._held().items() if one.is_unsaved)
 
+    def marked(self) -> list[int]:
+        return sorted(index for index, one in self._held().items() if one.marked_pixels)
+
     def to_write(self) -> list[int]:
-        """Those with unsaved work, with open marks, or with a mask that has not been filled yet."""
+        """Those with unsaved work, open marks or an unfilled mask, unless earlier work waits instead."""
         held = self._held()
-        return [
-            index
-            for index, job in enumerate(self.jobs)
-            if (held[index].is_unsaved or held[index].marked_pixels if index in held else job.companions.mask)
-        ]
+        masked = {index for index, job in enumerate(self.jobs) if job.companions.mask and index not in held}
+        waiting = {index for index in self.recoverable() if not (index in held and held[index].is_worked_on)}
+        return sorted({*self.unsaved(), *self.marked(), *masked} - waiting)
+
+    def pages_in_sight(self) -> dict[int, int]:
+        return {index: one.page for index, one in self._held().items()}
 
     def recoverable(self) -> list[int]:
         return sorted(index for index, own in dict(self.drafts).items() if own.offered)

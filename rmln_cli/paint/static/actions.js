@@ -48,7 +48,11 @@ const pageStep = (step) =>
     "turn",
     "page",
     step,
-    () => shown() && !shown().review && { at: shown().page, count: shown().pages },
+    () => {
+      const next = pending().findLast(({ action }) => action === "open");
+      if (next) return { at: server.state.pagesInSight[next.file] ?? 0, count: Infinity };
+      return shown() && !shown().review && { at: shown().page, count: shown().pages };
+    },
   );
 
 export const ACTIONS = {

@@ -58,7 +58,7 @@ function addThumbnail(name, file) {
 
 export function drawFiles() {
   if (!server.state) return;
-  const { names, file, unsaved, written, takesUploads, recoverable, problems } = server.state;
+  const { names, file, unsaved, written, takesUploads, recoverable, marked, problems } = server.state;
   $("welcome").hidden = !takesUploads || names.length > 0 || Boolean(server.fault);
   $("open").hidden = !takesUploads || !names.length;
   $("folder").hidden = names.length < 2;
@@ -67,7 +67,7 @@ export function drawFiles() {
   names.forEach((name, index) => {
     if (!strip.children[index]) addThumbnail(name, index);
     const button = strip.children[index];
-    const badges = { broken: Object.keys(problems).map(Number), edited: unsaved, restore: recoverable, written };
+    const badges = { broken: Object.keys(problems).map(Number), restore: recoverable, edited: unsaved, marked, written };
     const work = Object.keys(badges).find((badge) => badges[badge].includes(index)) ?? "";
     button.title = problems[index] ? `${name}: ${problems[index]}` : name;
     button.className = button.lastChild.textContent = work;

@@ -6,7 +6,7 @@ import { $, settings } from "./store.js";
 
 /**
  * @typedef {{ id: number, about: "file" | "marks", action: string, file: number, marks: string, path: string }} Question
- * @typedef {{ offersRecovery: boolean, offersRepair: boolean, recoverable: number[], names: string[] }} Offers
+ * @typedef {{ offersRecovery: boolean, offersRepair: boolean, earlierRuns: number, recoverable: number[], names: string[] }} Offers
  */
 
 const MOST_NAMED = 4;
@@ -53,7 +53,9 @@ function answer({ about, action, file, marks }, words) {
 export function drawOffers() {
   const state = /** @type {Offers | null} */ (server.state);
   if (!state) return;
-  const { offersRecovery, offersRepair, recoverable, names } = state;
+  const { offersRecovery, offersRepair, earlierRuns, recoverable, names } = state;
+  element("earlier-runs").textContent =
+    earlierRuns > 1 ? `${earlierRuns} earlier runs, the latest first,` : "an earlier run";
   element("recovery").hidden = !offersRecovery;
   element("repair").hidden = offersRecovery || !offersRepair;
   element("recovery-elsewhere").hidden =

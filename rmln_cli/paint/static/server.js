@@ -54,7 +54,7 @@ export function send(action, fields) {
   // A key that follows N means the next file, even before that is in sight.
   const next = pending().findLast((sent) => sent.action === "open" && sent.file !== file);
   const turn = pending().findLast((sent) => sent.action === "turn" && sent.file === (next?.file ?? file));
-  const page = turn?.page ?? (next ? 0 : (document?.page ?? 0));
+  const page = turn?.page ?? (next ? (server.state.pagesInSight[next.file] ?? 0) : (document?.page ?? 0));
   const order = { id, action, file: next?.file ?? file, page, ...fields };
   if (action.startsWith("save")) settings.saves = [...settings.saves.slice(-8), id];
   post(order, "/api/order", JSON.stringify(order));

@@ -12,7 +12,7 @@ from rmln_cli.images import validity
 from rmln_cli.images.palette import palette_indices
 from rmln_cli.images.picture import Frame
 from rmln_cli.paint.document.document import Document
-from rmln_cli.paint.document.history import Patch
+from rmln_cli.paint.document.history import Action, Patch
 from rmln_cli.paint.document.regions import Region
 from rmln_cli.restore.context import Context
 from rmln_cli.restore.fill.frames import restore_frame
@@ -28,7 +28,7 @@ _NEW_SHARE, _LARGEST_JOINED = 0.25, 8
 _UNREAD_SHARE = 0.1
 
 
-def fill(document: Document, regions: Mapping[int, Region], context: Context, action: str = "") -> None:
+def fill(document: Document, regions: Mapping[int, Region], context: Context, action: Action = "") -> None:
     """Fill a region on each of these pages, as one step."""
     document.do(patches(document, regions, context), filled=regions, action=action)
 

@@ -90,7 +90,7 @@ def fill(document: Document, all_pages: bool, context: Context) -> None:
     regions = dict.fromkeys(pages, region) if (region := Region.of(document.marks(review.page))) else {}
     found = _found(document, review, context) if review.corrects and regions else None
     patches = filling.patches(document, regions, context, found=found)
-    document.do(patches, replace(review, is_open=False), regions, "fill_marks")
+    document.do(patches, replace(review, is_open=False), regions, "fill marks")
 
 
 def discard(document: Document) -> None:
@@ -100,4 +100,4 @@ def discard(document: Document) -> None:
 
 def were_undone(document: Document) -> bool:
     """Whether the open marks are there because the user took their fill back."""
-    return any(step.action == "fill_marks" for step in document.history.undone[-1:])
+    return any(step.action == "fill marks" for step in document.history.undone[-1:])
