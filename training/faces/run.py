@@ -9,8 +9,8 @@ from torch.nn.functional import binary_cross_entropy_with_logits
 
 from training import export, photographs, scans
 from training.canvas import Random, chance, pick, spread, unit, with_long_side
-from training.damage import store, wear
-from training.damage.prints import Print
+from training.damage import wear
+from training.guided import store
 from training.model import Head
 from training.scans import Scan
 
@@ -54,7 +54,7 @@ def _view(
         picture = pick(random, (wear.cracks, wear.flakes, wear.tear, wear.fold))(random, picture)[0].clip(
             0, 1
         )
-    drawn = Print(np.ascontiguousarray(picture[:, ::step]), np.zeros(picture.shape[:2], np.uint8))
+    drawn = store.Labelled(np.ascontiguousarray(picture[:, ::step]), np.zeros(picture.shape[:2], np.uint8))
     features = viewer.example(drawn, spread(random, 16, 50)).features[:, ::step]
     cell = SIDE / max(features.shape[:2])
     y, x = (np.indices(features.shape[:2]) + 0.5) * (np.array(picture.shape[:2]) / features.shape[:2])[

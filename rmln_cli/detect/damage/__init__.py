@@ -1,14 +1,13 @@
 """Find all damage on an old print: the wide in an overview of it, and the fine with the dust detector."""
 
 import numpy as np
-from PIL import Image
 from scipy import ndimage
 
 from rmln_cli import findings
-from rmln_cli.detect import dust, hysteresis
-from rmln_cli.detect.damage import faces, halo, overview
+from rmln_cli.detect import dust, hysteresis, overview
+from rmln_cli.detect.damage import faces, halo
 from rmln_cli.detect.dust.network_input import Exposure, View
-from rmln_cli.detect.dust.regions import LEVELS, NOTHING, Regions, cracks
+from rmln_cli.detect.dust.regions import Regions, cracks
 from rmln_cli.detect.search import Marker, Marks, Search, always
 
 # The overview's log odds that a region must have throughout, and somewhere, at the usual sensitivity.
@@ -30,26 +29,27 @@ def prepare(search: Search) -> Marker:
     whole = View(problem, Exposure.of(problem))
     if dust.is_page(whole, run):
         return always(Marks(np.zeros(problem.shape, bool)))
-    seen = overview.of(whole, run.part(0, 0.5))
-    on_a_face = faces.features_at(seen.features)
+    seen = overview.of(whole, __package__, run.part(0, 0.5), "faces.npz")
+    features = np.asarray(seen.by_cell)  # for each cell, the log odds of an eye and of a mouth
+    on_a_face = faces.features_at(features)
     odds = seen.odds - ON_A_FACE * on_a_face
     fine = dust.likelihood(whole, run.part(0.5, 1), lambda marks: _disbelieved(marks, odds, on_a_face))
     # A halo is only just likely, so that a lower sensitivity drops it first.
     usual = _wide(odds, 0)
     with_halos = halo.around(cracks(usual), seen.grey) | halo.islands(usual, seen.grey)
     with_halos |= halo.to_the_edge(usual, seen.grey)
-    heads = faces.heads(seen.features, problem.shape)
+    heads = faces.heads(features, problem.shape)
     odds = np.where(with_halos & ~on_a_face, odds.clip(LIKELY + 0.4), odds)
 
     def marker(sensitivity: float) -> Marks:
         caution = RANGE * (1 - 2 * sensitivity)
         wide = _wide(odds, caution)
-        marked = _enlarged(wide, odds - (LIKELY + caution), problem.shape)
+        marked = overview.enlarged(wide, odds - (LIKELY + caution), problem.shape)
         marked |= dust.mark(fine, sensitivity)
         marked &= ~problem.unknown.any(axis=2)
         if (share := float(marked.mean())) > IMPLAUSIBLE_SHARE:
             run.report(findings.ImplausiblyMuch("damage", share))
-        if places := faces.covered(seen.features, _wide(seen.odds, caution), problem.shape):
+        if places := faces.covered(features, _wide(seen.odds, caution), problem.shape):
             run.report(findings.CoveredFeatures(places))
         return Marks(marked, unique=heads)
 
@@ -73,10 +73,3 @@ def _disbelieved(marks: Regions, odds: np.ndarray, on_a_face: np.ndarray) -> np.
     is_doubted = (np.bincount(marks.owners, nearby) / marks.areas)[marks.owners] < BELIEVED
     is_visible = (marks.widths * zoom.max() > VISIBLE)[marks.owners]
     return is_visible & (is_doubted | (nearby < BELIEVED - RANGE) | on_a_face[cells])
-
-
-def _enlarged(marks: np.ndarray, margin: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
-    """With smooth outlines, which run where `margin` is 0."""
-    margin = np.where(marks, margin, np.where(margin > 0, NOTHING, margin))
-    levels = Image.fromarray(np.ceil(128 + 2 * LEVELS * margin).clip(0, 255).astype(np.uint8))
-    return np.asarray(levels.resize(shape[::-1], Image.Resampling.BILINEAR)) > 128

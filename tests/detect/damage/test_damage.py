@@ -10,7 +10,8 @@ from scipy import ndimage
 from served_editor import browser, cache_folder, serve, visit  # noqa: F401
 
 from rmln_cli import InputError, find_damage, find_dust, inpaint
-from rmln_cli.detect.damage import faces, overview
+from rmln_cli.detect import overview
+from rmln_cli.detect.damage import faces
 
 # ruff: noqa: F811 (the fixtures that are imported)
 
@@ -150,5 +151,7 @@ def test_the_editor_finds_and_fills_it(serve, visit, put, get, camera, worn, psn
 
 def test_the_network_gives_what_torch_gave(request):
     with np.load(request.path.with_name("torch-answer.npz")) as stored:
-        odds = overview.log_odds(stored["picture"], stored["features"].astype(np.float32))
+        odds = overview.log_odds(
+            "rmln_cli.detect.damage", stored["picture"], stored["features"].astype(np.float32)
+        )
         np.testing.assert_allclose(odds, stored["log_odds"], atol=0.05)

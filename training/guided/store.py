@@ -1,5 +1,6 @@
-"""The prints as the network sees them, with DINOv2's features. Making them takes long, so they are kept."""
+"""The pictures as the network sees them, with DINOv2's features. Making them takes long, so they are kept."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,18 +9,23 @@ import torch
 from PIL import Image
 from transformers import Dinov2Model
 
+from rmln_cli.detect.dust.network import GRID as CELL
+from rmln_cli.detect.overview import BLOCKS
+from rmln_cli.models.catalogue import DINOV2
+from rmln_cli.models.dinov2 import PATCH
 from training import scans
-from training.canvas import spread
-from training.damage.prints import Print, Prints
+from training.canvas import Random, spread
 from training.fit import HAS_BFLOAT16
 
-MODEL, REVISION = "facebook/dinov2-small", "ed25f3a31f01632728cabb09d1542f84ab7b0056"
-BLOCKS = (3, 6, 9)
-# A cell has this side for DINOv2, and that for the U-Net.
-PATCH, CELL = 14, 16
 # Along the long side. The product takes 50; fewer are cheaper, and show the same things at other sizes.
 FEWEST_CELLS, MOST_CELLS = 28, 52
 MEAN, DEVIATION = torch.tensor([[0.485, 0.456, 0.406], [0.229, 0.224, 0.225]])
+
+
+@dataclass(frozen=True)
+class Labelled:
+    picture: np.ndarray  # (H, W, 3) in 0..1
+    labels: np.ndarray  # (H, W), with the values of `scans`
 
 
 @dataclass(frozen=True)
@@ -32,11 +38,11 @@ class Example:
 class Viewer:
     def __init__(self) -> None:
         self._type = torch.bfloat16 if HAS_BFLOAT16 else torch.float32
-        self._model = Dinov2Model.from_pretrained(MODEL, revision=REVISION).to(self._type)
+        self._model = Dinov2Model.from_pretrained(DINOV2.repository, revision=DINOV2.revision).to(self._type)
         del self._model.encoder.layer[max(BLOCKS) :]
 
     @torch.no_grad()
-    def example(self, drawn: Print, cells: float) -> Example:
+    def example(self, drawn: Labelled, cells: float) -> Example:
         rows, columns = (max(round(cells * side / max(drawn.labels.shape)), 1) for side in drawn.labels.shape)
         black, white = np.quantile(drawn.picture[::3, ::3], (0.0005, 0.9995))
         black = min(black, 0.6 * white)
@@ -54,13 +60,13 @@ class Viewer:
         return Example(picture, labels, features.half().numpy().reshape(rows, columns, -1))
 
 
-def make(prints: Prints, folder: Path, numbers: range, seed: int) -> None:
+def make(draw: Callable[[Random], Labelled], folder: Path, numbers: range, seed: int) -> None:
     """Those that are not there yet. Each has its own stream, so their order does not matter."""
     viewer = Viewer()
     for number in numbers:
         if not (path := folder / f"{number}.npz").exists():
             random = np.random.default_rng([seed, number])
-            example = viewer.example(prints.draw(random), spread(random, FEWEST_CELLS, MOST_CELLS))
+            example = viewer.example(draw(random), spread(random, FEWEST_CELLS, MOST_CELLS))
             with (draft := path.with_suffix(".part")).open("wb") as file:
                 np.savez(file, picture=example.picture, labels=example.labels, features=example.features)
             draft.replace(path)

@@ -3,13 +3,13 @@
 from torch import Tensor, nn
 from torch.nn import functional
 
-from training.damage.store import CELL
+from training.guided.store import CELL
 from training.model import Detector, Head
 
 FEATURES, HIDDEN, CONTEXT = 1152, 128, 96
 
 
-class DamageDetector(nn.Module):
+class GuidedDetector(nn.Module):
     def __init__(self, sample: Tensor) -> None:
         super().__init__()
         # The head gives the U-Net's context, what is added to its log odds, and those of the cell alone.

@@ -7,9 +7,9 @@ from torch.nn.functional import binary_cross_entropy_with_logits
 
 from training import scans
 from training.canvas import Random, chance, pick, unit
-from training.damage.model import DamageDetector
-from training.damage.store import CELL, Example
 from training.fit import pixel_loss, reduced_precision, stacked
+from training.guided.model import GuidedDetector
+from training.guided.store import CELL, Example
 
 CROPS, CROP_CELLS = 7, 11
 PRINTS, CELLS_A_PRINT = 24, 48
@@ -22,7 +22,7 @@ class Lessons:
     def __init__(self, examples: list[Example]) -> None:
         self._examples = [(example, *_cells(example)) for example in examples]
 
-    def loss(self, model: DamageDetector, random: Random) -> torch.Tensor:
+    def loss(self, model: GuidedDetector, random: Random) -> torch.Tensor:
         pictures, features, damaged, weights = stacked([self._crop(random) for _ in range(CROPS)])
         cells, crossed, sure = stacked([self._some_cells(random) for _ in range(PRINTS)])
         with reduced_precision():
