@@ -33,6 +33,7 @@ PACKAGES = {
 REPOSITORIES = {
     "imazen/codec-corpus": "55decfe826d350815e3af3b5ac69b882fb2943d3",
     "jschlaht/mymylius": "d670201b8ede94ed9aaa5bace4844a961f6eb681",
+    "nairshanker/Final_RICEproject_ImageRecognition_flowers": "fdef40c52e6705b769243213cbb002805d8fdc5a",
     "lizhogn/tiny_coco_dataset": "68523ddd6c27f9ba5d2f0caf7f6fe95cc2c99311",
     "zzowenzz/COCO_Tiny": "e7a689f7d6d1a1908df287c3e79eccdadfdba1fe",
     "voteview/member_photos": "687cf7a9212a445431ad7441d8bfd0b7bf297eff",
@@ -46,6 +47,7 @@ FILES = (
     "codec-corpus/clic2025/*/*.png",
 )
 OLD_FILES = "mymylius/app/mylius-spuren/public/images/mylius/original/*.jpg"
+FLOWERS = "*_flowers/flower_photos/{}/*.jpg"
 # COCO's licences that allow any use: CC BY, CC BY-SA, no known copyright, and US government works.
 FREE_IN_COCO = (4, 5, 7, 8)
 ARCHIVES = ("erase.rcc", "explore_*.rcc", "details.rcc")
@@ -55,13 +57,17 @@ LONG_SIDES = (320, 512, 900)
 DIED_BEFORE, OFFICIAL_SINCE_CONGRESS = 1930, 108
 
 
-def fetch(folder: Path) -> None:
-    """Unpack the Debian packages into `folder`, without installing them, and clone the repositories."""
+def unpack(packages: dict[str, str], folder: Path) -> None:
+    """Debian's, without installing them."""
     folder.mkdir(parents=True, exist_ok=True)
-    for name, version in PACKAGES.items():
+    for name, version in packages.items():
         if not (folder / "usr/share/doc" / name).exists():
             subprocess.run(["apt-get", "download", f"{name}={version}"], cwd=folder, check=True)
             subprocess.run(["dpkg-deb", "-x", next(folder.glob(f"{name}_*.deb")), folder], check=True)
+
+
+def fetch(folder: Path) -> None:
+    unpack(PACKAGES, folder)
     for name, commit in REPOSITORIES.items():
         if not (clone := folder / name.partition("/")[2]).exists():
             subprocess.run(["git", "clone", f"https://github.com/{name}", clone], check=True)
@@ -89,6 +95,11 @@ def scenes(folder: Path, shortest: int) -> list[np.ndarray]:
 def old_scenes(folder: Path) -> list[np.ndarray]:
     """Old photographs of streets and buildings, with little damage."""
     return [scans.read(path) for path in sorted(folder.glob(OLD_FILES))]
+
+
+def flowers(folder: Path) -> list[np.ndarray]:
+    paths = (sorted(folder.glob(FLOWERS.format(kind)))[:300] for kind in ("daisy", "roses", "tulips"))
+    return [picture for kind in paths for path in kind if min((picture := scans.read(path)).shape[:2]) >= 200]
 
 
 def snapshots(folder: Path) -> list[np.ndarray]:

@@ -1,6 +1,5 @@
 """Whole prints to learn from: real ones, and photographs that are mounted, worn and scanned."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 import cv2
@@ -20,45 +19,44 @@ from training.canvas import (
     unit,
     with_long_side,
 )
-from training.damage import mounts, wear
+from training.damage import blossoms, mounts, wear
+from training.guided.store import Labelled
 from training.scans import Scan
 from training.scenes import aged, screened
 
 # A pixel is damaged if it changed by the larger of these, and sound if by less than the smaller.
 FAINT, PLAIN = 0.018, 0.035
-REAL, UNDAMAGED, BORROWED = 0.24, 0.17, 0.25
+REAL, UNDAMAGED, BORROWED, FLOWERED = 0.24, 0.17, 0.25, 0.22
 # A scan with more damage than this share lends it to other pictures. One with less gets drawn damage.
 WORN = 0.003
 AROUND = np.ones((3, 3), np.uint8)
 
 
-@dataclass(frozen=True)
-class Print:
-    picture: np.ndarray  # (H, W, 3) in 0..1
-    labels: np.ndarray  # (H, W), with the values of `scans`
-
-
 class Prints:
     def __init__(self, folder: Path, real: list[Scan], random: Random) -> None:
         old, recent = photographs.portraits(folder, 170)
-        self.real = real
+        flowers = photographs.flowers(folder)
+        self.real, self.blossoms = real, blossoms.cut_out(flowers)
         self.worn = [scan for scan in real if np.mean(scan.labels == scans.DAMAGED) > WORN]
         self.sound = [scan for scan in real if np.mean(scan.labels == scans.DAMAGED) <= WORN]
         # Each kind, whether it is old already, and its share.
         self.grounds = [
             ([one for one in old if len(one) > 400], True, 0.37),
             (recent, False, 0.08),
-            (photographs.scenes(folder, 340), False, 0.27),
+            (photographs.scenes(folder, 340), False, 0.23),
+            (flowers, False, 0.04),
             (photographs.old_scenes(folder), True, 0.15),
             (photographs.snapshots(folder), False, 0.13),
         ]
         fonts = photographs.fonts(folder)
         self.inks = [lettering.text(random, fonts) for _ in range(100)]
 
-    def draw(self, random: Random) -> Print:
+    def draw(self, random: Random) -> Labelled:
         if chance(random, REAL):
             return _varied(random, pick(random, self.worn if chance(random, 0.65) else self.real))
         clean, labels = self._ground(random)
+        if chance(random, FLOWERED):
+            clean = blossoms.pinned_on(random, clean, self.blossoms)
         inside = np.ones(clean.shape[:2], np.float32)
         if chance(random, 0.07):
             top = int(len(clean) * random.uniform(0.7, 0.9))
@@ -80,7 +78,7 @@ class Prints:
         damaged = cv2.morphologyEx(damaged.view(np.uint8), cv2.MORPH_CLOSE, AROUND).view(bool)
         labels[(change > FAINT) | (cover > 0.5)] = scans.UNSURE
         labels[damaged & (inside > 0.5)] = scans.DAMAGED
-        return Print(picture, labels)
+        return Labelled(picture, labels)
 
     def _ground(self, random: Random) -> tuple[np.ndarray, np.ndarray]:
         """An old-looking picture with no damage but what its labels say."""
@@ -144,7 +142,7 @@ def _part(random: Random, shape: tuple[int, ...]) -> tuple[slice, slice]:
     return slice(top, top + height), columns
 
 
-def _varied(random: Random, scan: Scan) -> Print:
+def _varied(random: Random, scan: Scan) -> Labelled:
     window, turns = _part(random, scan.picture.shape), int(random.integers(4)) * chance(random, 0.15)
     picture, labels = (
         np.ascontiguousarray(np.rot90(one[window], turns)) for one in (scan.picture, scan.labels)
@@ -153,7 +151,7 @@ def _varied(random: Random, scan: Scan) -> Print:
     if chance(random, 0.5):
         grey = picture.mean(axis=2, keepdims=True)
         picture = grey * (1 - spread(random, 0.01, 0.4) * np.float32([0, random.uniform(0.3, 0.55), 1]))
-    return Print(picture, labels)
+    return Labelled(picture, labels)
 
 
 def _scanned(random: Random, picture: np.ndarray, clean: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -76,6 +76,12 @@ def _peeled(
         )
         uneven = np.clip(0.6 + 0.45 * clouds(random, cover.shape, 25), 0, 1)
         picture = blend(picture, 0, shadow * random.uniform(0.15, 0.8) * uneven)
+    if chance(random, 0.25):
+        # Where the paper has bent, dirt and shade lie broadly beside the break.
+        aside = looks.shifted(cover, random.normal(0, 3, 2) * scale)
+        shade = np.clip(3 * blurred(aside, spread(random, 2, 6) * scale) - 0.15, 0, 1)
+        dirt = spread(random, 0.1, 0.45) * (1 + random.uniform(0, 0.5) * np.float32([-0.5, 0, 1]))
+        picture = picture * (1 - shade[..., None] * dirt.astype(np.float32))
     if chance(random, 0.3):
         cover = np.maximum(cover, blurred(cover, spread(random, 1, 4) * scale) * random.uniform(0.2, 0.8))
     return blend(picture, paper, cover)
