@@ -35,7 +35,7 @@ def dust(random: Random) -> np.ndarray:
 def heavy_dust(random: Random) -> np.ndarray:
     """As on a film that lay open: many opaque specks, and thick lint."""
     canvas, size = blank(), spread(random, 0.9, 2)
-    for draw, least, most, boldest in ((speck, 60, 500, 1.1), (fibre, 8, 70, 1.9), (_scratch, 1, 8, 1.9)):
+    for draw, least, most, boldest in ((speck, 60, 500, 1.1), (fibre, 8, 70, 1.9), (_scratch, 3, 20, 1.9)):
         for _ in range(int(spread(random, least, most))):
             draw(canvas, random, random.uniform(0, SIDE, 2), size * spread(random, 0.8, boldest), 1)
     return reduced(canvas)

@@ -6,7 +6,7 @@ from training.canvas import FINE, SIDE, Random, blank, chance, path, reduced, sp
 
 
 def sheet(random: Random) -> np.ndarray:
-    return reduced(_whiskers(random) if chance(random, 0.2) else _facade(random))
+    return reduced(_whiskers(random) if chance(random, 0.3) else _facade(random))
 
 
 def _facade(random: Random) -> np.ndarray:

@@ -31,7 +31,7 @@ AROUND = np.ones((3, 3), np.uint8)
 KINDS = {"print": 0.44, "film": 0.27, "dusty": 0.22, "page": 0.07}
 UNDAMAGED = 0.25
 # This share has heavy dust or bold hairs, which would else pass for handwriting.
-HEAVY = 0.22
+HEAVY = 0.3
 
 
 class Examples:

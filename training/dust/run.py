@@ -14,7 +14,7 @@ from training.fit import fit
 from training.model import Detector
 from training.scans import Scan
 
-SEED, STEPS = 0, 1600
+SEED, STEPS = 0, 5000
 # The result keeps this share of the first weights. Look-alikes make a network shy of real specks too.
 FIRST = 0.3
 WEIGHTS = export.ROOT / "rmln_cli/detect/dust/weights.npz"

@@ -8,9 +8,9 @@ from scipy import ndimage
 # Log odds are held as int8, in this many levels a unit.
 LEVELS, NOTHING = 10, -127
 # A thin mark cannot be a head. So each tenfold of the first width costs these log odds, up to the last.
-_THIN, _PER_TENFOLD, _MOST = 2.5, 9.0, 4.4
+_THIN, _PER_TENFOLD, _MOST = 2.5, 10.0, 5.0
 # As sure marks come to cover this share of a scan, a wide one is likelier dirt too, and costs that much less.
-_DIRTY, _RELIEF = (0.006, 0.01), 0.7
+_DIRTY, _RELIEF = (0.008, 0.014), 0.8
 # Of a region's sureness, this share is twice its mean log odds, and the rest its greatest.
 _BY_MEAN = 0.5
 # A crack spans this share of the picture's long side, and is this many times as long as it is wide.

@@ -55,9 +55,9 @@ def test_dust_is_removed_from_any_kind_of_scan(cat, dusty, psnr, name):
 
 def test_clean_pictures_are_left_nearly_alone(cat, camera):
     assert find_dust(camera).mean() < 0.002
-    # Whiskers pass for hairs, those of the brow too. The eyes and the fur between them must stay.
+    # Whiskers may pass for hairs. The eyes and the fur between them must stay.
     marks = find_dust(cat)
-    assert marks.mean() < 0.01 and not marks[45:200, 100:350].any()
+    assert marks.mean() < 0.01 and not marks[:200, 100:350].any()
     assert not find_dust(np.full((40, 3), 7)).any()
 
 
