@@ -12,9 +12,9 @@ from rmln_cli.solvers.problem import Problem
 _WIDEST = 3
 # A shorter mark leaves no ghost that shows.
 _SHORTEST = 40
-# A ring is fringe if it lies nearer to the mark than the ground does: by this share of white, and by this
-# share of the ground's own grain, which a fill would lose.
-_FAINTEST, _OF_GRAIN = 0.008, 1.0
+# A ring is fringe if it lies nearer to the mark than the ground does: by this share of white beyond the
+# ground's own grain, which a fill would lose.
+_FAINTEST = 0.008
 
 
 def around(marks: np.ndarray, whole: View) -> np.ndarray:
@@ -34,7 +34,7 @@ def around(marks: np.ndarray, whole: View) -> np.ndarray:
     grain = mean(np.abs(_tones(whole, y, x) - _tones(whole, y - 1, x - 1)), owners)
     ground, goes_on = (levels[-1] + levels[-2]) / 2, np.repeat(found.lengths[:, None] > _SHORTEST, 2, axis=1)
     for (y, x, owners), level in zip(rings[1 : _WIDEST + 1], levels[1:], strict=False):
-        goes_on &= np.sign(levels[0] - ground) * (level - ground) > _FAINTEST + _OF_GRAIN * grain
+        goes_on &= np.sign(levels[0] - ground) * (level - ground) > _FAINTEST + grain
         fringe[y, x] = goes_on[owners].any(axis=1)
     return fringe
 

@@ -11,8 +11,6 @@ LEVELS, NOTHING = 10, -127
 _THIN, _PER_TENFOLD, _MOST = 2.5, 10.0, 5.0
 # As sure marks come to cover this share of a scan, a wide one is likelier dirt too, and costs that much less.
 _DIRTY, _RELIEF = (0.008, 0.014), 0.8
-# Of a region's sureness, this share is twice its mean log odds, and the rest its greatest.
-_BY_MEAN = 0.5
 # A crack spans this share of the picture's long side, and is this many times as long as it is wide.
 _LONG, _SLENDER = 0.15, 10
 # One crack on this share of the picture makes it a cracked print.
@@ -64,7 +62,7 @@ def sureness(odds: np.ndarray, found: Regions, sure: float) -> np.ndarray:
     """For each pixel, that of its region. Outside those, a little under its own log odds."""
     values, peaks = odds[found.marks], np.full(len(found.areas), NOTHING, np.int8)
     np.maximum.at(peaks, found.owners, values)
-    scores = (1 - _BY_MEAN) * peaks + _BY_MEAN * 2 * np.bincount(found.owners, values) / found.areas
+    scores = peaks / 2 + np.bincount(found.owners, values) / found.areas
     costs = LEVELS * (_PER_TENFOLD * np.log10(found.widths / _THIN)).clip(0, _MOST)
     dirt = found.areas[scores - costs > sure * LEVELS].sum() / odds.size
     scores -= costs * np.interp(dirt, _DIRTY, (1, 1 - _RELIEF))
