@@ -13,6 +13,7 @@ from rmln_cli.parallel.blas import single_threaded
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 Progress = Callable[[float], None]
+Item = TypeVar("Item")
 POLL_SECONDS = 0.1
 
 
@@ -46,6 +47,28 @@ class Worker:
         for helper in helpers:
             if not helper.cancel():
                 helper.result()
+
+    def in_order(self, make: Callable[[int], Item], use: Callable[[int, Item], object], count: int) -> None:
+        """Call `use(index, make(index))` for each index in turn, while idle threads make those ahead."""
+        made: dict[int, Item] = {}
+        using, used = threading.Lock(), 0
+
+        def use_ready() -> None:
+            nonlocal used
+            while used in made and using.acquire(blocking=False):
+                try:
+                    if used in made:
+                        use(used, made.pop(used))
+                        used += 1
+                finally:
+                    using.release()
+
+        def task(index: int) -> None:
+            made[index] = make(index)
+            use_ready()
+
+        self.parallel_for(task, count)
+        use_ready()
 
 
 class Pool:

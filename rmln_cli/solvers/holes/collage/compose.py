@@ -32,31 +32,35 @@ VERY_WIDE, SIDEWAYS = 0.6, (0.2, 0.3, 0.45)
 
 
 def compose(scene: Scene, quality: str, rng: np.random.Generator, worker: Worker) -> Collage:
+    """On the coarse grid."""
     prior = Prior.build(scene, rng)
     collage, finder = Collage(scene, prior), _MatchFinder(scene, prior, rng, worker)
     hole = collage.kinds == graph_cut.HOLE
     rim = ndimage.binary_dilation(hole) & (collage.kinds == graph_cut.KNOWN)
-    proposals = finder.propose(collage, finder.search.rim, rim * rng.random(rim.shape), MOST_WINDOWS)
-    along = _along_lines(collage)
-    winners = [
-        proposal for proposal in _sideways(collage) + proposals + along if collage.try_proposal(proposal)
-    ]
+    winners = list(filter(collage.try_proposal, _sideways(collage)))
+    winners += finder.offer(collage, finder.search.rim, rim * rng.random(rim.shape), MOST_WINDOWS)
+    winners += filter(collage.try_proposal, _along_lines(collage))
     windows = min(math.ceil(np.count_nonzero(hole) / CELLS_A_WINDOW), MOST_WINDOWS)
-    for number in range(ROUNDS[quality]):
-        worker.report(0.4 + 0.4 * number / ROUNDS[quality])
+    for _ in range(ROUNDS[quality]):
+        worker.report(max(worker.fraction, 0.1))
         target = finder.search.target(collage.paint(finder.search.planes), TRUST)
         costs = ndimage.uniform_filter(collage.costs(), 3) * hole * rng.uniform(0.5, 1, hole.shape)
-        proposals = finder.propose(collage, target, costs, windows)
-        proposals += _plain_ground(collage, prior, target, rng)
-        winners = [proposal for proposal in proposals + winners if collage.try_proposal(proposal)]
+        grounds = _plain_ground(collage, prior, target, rng)
+        winners = finder.offer(collage, target, costs, windows) + list(
+            filter(collage.try_proposal, grounds + winners)
+        )
         collage.settle(6)
-    stride = scene.stride
+    return collage
+
+
+def refine(collage: Collage, worker: Worker) -> None:
+    """Move its seams on ever finer grids."""
+    stride = collage.scene.stride
     while stride > 1:
         worker.report(0.8)
         stride = (stride + 2) // 3
         collage.refine(stride)
         collage.settle(4)
-    return collage
 
 
 def _sideways(collage: Collage) -> list[Proposal]:
@@ -120,26 +124,30 @@ class _MatchFinder:
         self._stride, self._rng, self._worker = scene.stride, rng, worker
         self._seen: set[tuple] = set()
 
-    def propose(self, collage: Collage, target: Target, priority: np.ndarray, most: int) -> list[Proposal]:
-        """Proposals for `most` small windows and half as many large ones, where `priority` is highest."""
+    def offer(self, collage: Collage, target: Target, priority: np.ndarray, most: int) -> list[Proposal]:
+        """Try matches for `most` small windows and half as many large, where `priority` is highest.
+
+        Returns those that won a cell.
+        """
         windows = [
             (centre, spacing, self._random_view())
             for spacing in (2, 1)
             for centre in _scatter(collage, priority, SAMPLES * spacing, math.ceil(most / spacing))
         ]
-        found: list[list[tuple[np.ndarray, int]]] = [[] for _ in windows]
-        self._worker.parallel_for(
-            lambda index: found[index].extend(self._match(target, *windows[index])), len(windows)
-        )
-        proposals = []
-        for (centre, *_), matches in zip(windows, found, strict=True):
+        winners = []
+
+        def try_all(index: int, matches: list[tuple[np.ndarray, int]]) -> None:
+            centre = windows[index][0]
             for warp, radius in matches:
                 shift = (round(to - at) for to, at in zip(moved(warp, centre), centre, strict=True))
                 key = (*warp[:2, :2].round(2).flat, *shift, radius, *(at // radius for at in centre))
                 if key not in self._seen:
                     self._seen.add(key)
-                    proposals.append(collage.add(warp, centre, radius))
-        return proposals
+                    if collage.try_proposal(proposal := collage.add(warp, centre, radius)):
+                        winners.append(proposal)
+
+        self._worker.in_order(lambda index: self._match(target, *windows[index]), try_all, len(windows))
+        return winners
 
     def _random_view(self) -> np.ndarray:
         angle, zoom = self._rng.normal(0, (ANGLE, ZOOM))
@@ -149,11 +157,8 @@ class _MatchFinder:
         self, target: Target, centre: Point, spacing: int, view: np.ndarray
     ) -> list[tuple[np.ndarray, int]]:
         """Warps, each with the radius in which it is worth trying."""
-        plain, mirrored, turned = self.search.find(
-            target, centre, spacing, [np.eye(2), np.diag([-1.0, 1]), view]
-        )
-        best = min((match.cost for match in plain), default=np.inf)
-        matches = plain + [match for match in mirrored + turned if match.cost < best]
+        by_view = self.search.find(target, centre, spacing, [np.eye(2), np.diag([-1.0, 1]), view])
+        matches = [match for found in by_view for match in found]
         radius = RADII * SAMPLES * spacing * self._stride
         result = [(match.warp, radius) for match in matches]
         for match in matches if target is self.search.rim else []:

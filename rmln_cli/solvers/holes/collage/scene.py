@@ -14,7 +14,13 @@ FEATURES = 8
 # Against colour. More makes seams follow edges and texture, and mind a change of tone less.
 GRAIN_WEIGHT, SLOPE_WEIGHT = 2.0, 1.5
 # The first grid has about this many cells in the hole, but at least so many from its rim to its middle.
-CELLS, CELLS_DEEP = 2500, 5
+CELLS, CELLS_DEEP = 1200, 5
+# A hole of over this share of the scene gets this many times the detail: little is left to copy.
+CROWDED, MORE_DETAIL = 0.3, 2
+
+
+def detail(hole: np.ndarray) -> int:
+    return MORE_DETAIL if hole.mean() > CROWDED else 1
 
 
 @dataclass(frozen=True)
@@ -40,7 +46,9 @@ class Scene:
     def build(cls, colours: np.ndarray, known: np.ndarray, hole: np.ndarray) -> "Scene":
         clearance = ndimage.distance_transform_cdt(known)
         depth = 1.15 * float(ndimage.distance_transform_cdt(~known)[hole].max())
-        stride = max(2, round(min((np.count_nonzero(hole) / CELLS) ** 0.5, depth / CELLS_DEEP)))
+        stride = max(
+            2, round(min((np.count_nonzero(hole) / (CELLS * detail(hole))) ** 0.5, depth / CELLS_DEEP))
+        )
         colours = spread(colours, known)
         planes = np.concatenate([colours, _grain(colours[LIGHT], clearance > 1)])
         crossing = find_lines(colours, clearance, hole, stride)

@@ -63,7 +63,8 @@ class Search:
     def find(self, target: Target, centre: Point, spacing: int, views: list[np.ndarray]) -> list[list[Match]]:
         """For each linear map of `views`, the best place that shows what the window hides.
 
-        The first view also gets the best repeat nearby, which a chain can carry across the hole.
+        The first view also gets the best repeat nearby, which a chain can carry across the hole. The
+        others count only if they are better than the first.
         """
         stride, depth = self.scene.stride, self.scene.depth
         reach = int((4 * depth + 48) / stride)
@@ -73,24 +74,26 @@ class Search:
         )
         box = np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
         xs, ys = (line * stride + stride // 2 for line in (columns, rows))
-        distance = np.sqrt(np.add.outer((ys - centre[1]) ** 2, (xs - centre[0]) ** 2), dtype=np.float32)
+        distance = np.sqrt(np.add.outer(np.float32(ys - centre[1]) ** 2, np.float32(xs - centre[0]) ** 2))
         class_costs = self._prior.class_costs[centre[1] // stride, centre[0] // stride]
         bias = self._jitter[box] * (1 + FAR / depth * distance)
         bias *= (1 + FOREIGN * class_costs).take(self._prior.classes[box])
         bias[distance < self.shortest] = np.inf
         found: list[list[Match]] = []
+        rival = np.inf
         for view in views:
             costs = self._rate(target, centre, spacing, view, box)
             rated = costs[1] * bias
-            places = {int(rated.argmin()): float(rated.min())}
+            places = {(best := int(rated.argmin())): float(rated.flat[best])}
             if not found:
                 dip = template_matching.best_local_minimum(
                     costs[0], np.where(distance < 2 * depth, bias, np.inf)
                 )
                 places.setdefault(dip, float(costs[0].flat[dip] * bias.flat[dip]) if dip >= 0 else np.inf)
             points = {
-                (xs[at % len(xs)], ys[at // len(xs)]): cost for at, cost in places.items() if cost < np.inf
+                (xs[at % len(xs)], ys[at // len(xs)]): cost for at, cost in places.items() if cost < rival
             }
+            rival = rival if found else min(points.values(), default=np.inf)
             found.append([Match(self._warp(target, centre, spacing, view, at), points[at]) for at in points])
         return found
 
