@@ -12,7 +12,7 @@ from training import photographs, scans
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m training", description=__doc__)
-    parser.add_argument("weights", choices=("dust", "damage", "faces"))
+    parser.add_argument("weights", choices=("dust", "damage", "faces", "text"))
     parser.add_argument("folder", type=Path, help="where the photographs and the checkpoints are kept")
     parser.add_argument("scans", type=Path, help="the real scans that labels/sources.tsv lists")
     args = parser.parse_args()

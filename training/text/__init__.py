@@ -1,0 +1,1 @@
+"""Training of the network behind `--detect text`, on photographs with drawn captions."""
