@@ -9,12 +9,12 @@ from typing import Any, Literal
 
 from rmln_cli.detect.registry import DETECTORS
 from rmln_cli.errors import InputError
-from rmln_cli.images.masks.draw import Block
+from rmln_cli.images.masks.draw import Block, Percent, Point
 from rmln_cli.restore.options import Areas, Blocks, Settings
 from rmln_cli.wording import did_you_mean
 
 _HEX_COLOUR = re.compile(r"#?([0-9a-f]{6})|#([0-9a-f]{3})")
-_NUMBERS = re.compile(r"[-+.\d\s]*(,[-+.\d\s]*)+")
+_NUMBERS = re.compile(r"[-+.%\d\s]*(,[-+.%\d\s]*)+")
 
 
 def _number(value: object) -> float:
@@ -48,24 +48,49 @@ def megapixels(value: float | str) -> float:
     return _number(value)
 
 
-def _block(value: str | Iterable[int], flag: str = "--block") -> Block:
+def _lengths(value: str | Iterable[int | str], flag: str, counts: tuple[int, ...]) -> tuple[Any, ...]:
     text = value if isinstance(value, str) else ",".join(map(str, value))
     try:
-        x, y, width, height = map(int, text.split(","))
+        found = [
+            Percent(float(word[:-1])) if word.endswith("%") else int(word)
+            for word in map(str.strip, text.split(","))
+        ]
     except ValueError:
-        raise InputError(f"{flag} takes X,Y,W,H as four whole numbers, not {text!r}") from None
-    if min(width, height) < 1:
-        raise InputError(f"{flag} {text}: W and H must be at least 1")
-    return x, y, width, height
+        found = []
+    amounts = [one.amount if isinstance(one, Percent) else one for one in found]
+    if len(found) not in counts or not all(map(math.isfinite, amounts)):
+        form = "X,Y or X,Y,W,H as" if 2 in counts else "X,Y,W,H as four"
+        raise InputError(f"{flag} takes {form} whole numbers or percentages, not {text!r}")
+    if min(amounts[2:], default=1) <= 0:
+        raise InputError(f"{flag} {text}: W and H must be at least 1, or over 0%")
+    return tuple(found)
+
+
+def _block(value: str | Iterable[int | str], flag: str = "--block") -> Block:
+    return _lengths(value, flag, (4,))
+
+
+def _one_or_more(value: Areas | None) -> list[Any]:
+    """Rectangles, each as text or as its numbers."""
+    items: list[Any] = (
+        [] if value is None else [value] if isinstance(value, str | os.PathLike) else list(value)
+    )
+    is_one = any(isinstance(item, Number) for item in items) or (
+        len(items) > 1 and all(map(_is_percentage, items))
+    )
+    return [items] if is_one else items
+
+
+def _is_percentage(item: object) -> bool:
+    return isinstance(item, str) and item.endswith("%") and "," not in item
 
 
 def blocks(value: Blocks | None) -> tuple[Block, ...]:
-    """One rectangle or several, each as text or as four numbers."""
-    if value is None:
-        return ()
-    items: list[Any] = [value] if isinstance(value, str) else list(value)
-    is_one = items and not isinstance(items[0], Iterable)
-    return (_block(items),) if is_one else tuple(map(_block, items))
+    return tuple(map(_block, _one_or_more(value)))
+
+
+def objects(value: Blocks | None) -> tuple[Block | Point, ...]:
+    return tuple(_lengths(item, "--object", (2, 4)) for item in _one_or_more(value))
 
 
 def _kind(text: str) -> str:
@@ -139,12 +164,7 @@ def amount(flag: str, value: float | str | None, most: float = math.inf) -> floa
 
 def areas(flag: str, value: Areas | None) -> tuple[Block | str, ...]:
     """Rectangles, and the names of mask files."""
-    if value is None:
-        return ()
-    items: list[Any] = [value] if isinstance(value, str | os.PathLike) else list(value)
-    if items and isinstance(items[0], Number):
-        items = [items]
-    items = [os.fspath(item) if isinstance(item, os.PathLike) else item for item in items]
+    items = [os.fspath(item) if isinstance(item, os.PathLike) else item for item in _one_or_more(value)]
     if "" in (item for item in items if isinstance(item, str)):
         raise InputError(f"{flag} takes X,Y,W,H or a file, but got nothing")
     return tuple(

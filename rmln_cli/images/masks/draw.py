@@ -1,6 +1,8 @@
 """Draw masks. Each function takes (height, width) and returns True where a pixel is to be filled."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import cycle
 
 import numpy as np
@@ -9,7 +11,21 @@ from rmln_cli.errors import InputError
 from rmln_cli.images.picture import size_text
 
 Shape = tuple[int, int]
-Block = tuple[int, int, int, int]  # x, y, width, height
+
+
+@dataclass(frozen=True)
+class Percent:
+    """Of the picture's width or height."""
+
+    amount: float
+
+    def __str__(self) -> str:
+        return f"{self.amount:g}%"
+
+
+Length = int | Percent
+Block = tuple[Length, Length, Length, Length]  # x, y, width, height
+Point = tuple[Length, Length]
 
 _SHUFFLE_AT_ONCE = 1 << 20
 # Each kind has its own stream, so adding one kind to a mask does not move the others.
@@ -39,14 +55,36 @@ def random_samples(shape: Shape, channels: int, ratio: float, seed: int = 0, fir
 
 
 def blocks(shape: Shape, boxes: Sequence[Block]) -> np.ndarray:
-    """The given rectangles, which must lie on the picture. A negative X or Y counts from the far edge."""
     missing = np.zeros(shape, bool)
-    for x, y, width, height in boxes:
-        left, top = (x + shape[1] if x < 0 else x), (y + shape[0] if y < 0 else y)
-        if min(left, top) < 0 or left + width > shape[1] or top + height > shape[0]:
-            raise InputError(f"the block {x},{y},{width},{height} runs off the {size_text(shape)} picture")
-        missing[top : top + height, left : left + width] = True
+    for box in boxes:
+        missing[window(shape, box)] = True
     return missing
+
+
+def window(shape: Shape, box: Block) -> tuple[slice, slice]:
+    """A rectangle, which must lie on the picture. A negative X or Y counts from the far edge."""
+    x, y, width, height = box
+    rows, columns = _span(y, height, shape[0]), _span(x, width, shape[1])
+    if min(rows.start, columns.start) < 0 or rows.stop > shape[0] or columns.stop > shape[1]:
+        raise InputError(f"the block {x},{y},{width},{height} runs off the {size_text(shape)} picture")
+    return rows, columns
+
+
+def place(shape: Shape, point: Point) -> tuple[int, int]:
+    """Its x and y in pixels, counted as for a rectangle."""
+    x, y = (_span(at, Percent(0), size).start for at, size in zip(point, shape[::-1], strict=True))
+    if not (0 <= x < shape[1] and 0 <= y < shape[0]):
+        raise InputError(f"the point {point[0]},{point[1]} lies off the {size_text(shape)} picture")
+    return x, y
+
+
+def _span(start: Length, length: Length, size: int) -> slice:
+    """Both ends are rounded, so that -20% and 20% end at the very edge. It has at least one pixel."""
+    first, count = (one.amount * size / 100 if isinstance(one, Percent) else one for one in (start, length))
+    first += size * (first < 0)
+    begin, end = (math.floor(at + 0.5 + 1e-9) for at in (first, first + count))
+    begin -= isinstance(start, Percent) and begin == end == size
+    return slice(begin, max(end, begin + 1))
 
 
 def random_blocks(shape: Shape, count: int, seed: int = 0) -> np.ndarray:
