@@ -14,6 +14,7 @@ ROUNDS = 3
 COMMANDS = {
     "200 discs of 24 pixels in 6 megapixels": "large.png --mask discs.png",
     "One 400x400 hole in the same": "large.png --block 1300,800,400,400",
+    "The same with `--tries 5`": "large.png --block 1300,800,400,400 --tries 5",
     "`--detect dust` on the same": "large.png --detect dust",
     "`--detect damage` on the same": "large.png --detect damage",
 }

@@ -18,8 +18,8 @@ from rmln_cli.images.picture import Frame, Picture, looks_like_stack
 from rmln_cli.parallel import open_pool
 from rmln_cli.parallel.pool import Pool, Progress
 from rmln_cli.solvers.arrays import as_problem, is_picture, with_truth
-from rmln_cli.solvers.problem import Problem, Run, Truth
-from rmln_cli.solvers.registry import DEFAULT_METHOD, configure
+from rmln_cli.solvers.problem import Problem, Run, Tries, Truth
+from rmln_cli.solvers.registry import DEFAULT_METHOD, Method, configure, those_that
 from rmln_cli.solvers.trace import Trace
 
 if TYPE_CHECKING:
@@ -39,6 +39,7 @@ def inpaint(
     unique: ArrayLike | None = None,
     channel_axis: int = -1,
     labels: bool = False,
+    tries: int = 1,
     tiled: bool | None = None,
     trace: Trace | None = None,
     truth: ArrayLike | Truth | None = None,
@@ -80,6 +81,9 @@ def inpaint(
     labels
         The values are classes, so only those that occur in the known part are used. With several
         channels, each colour is a class.
+    tries
+        Fill each wide hole this many times, and keep the fill that fits best. Above 1, the first call
+        downloads DINOv2, of 88 MB, to judge them.
     tiled
         Whether `rmln` and its rivals may cut it into tiles, once its sides pass 1024. That suits a picture,
         and ruins a matrix of low rank. By default they do for several channels, and for uint8 and uint16.
@@ -117,6 +121,7 @@ def inpaint(
     """
     chosen, settings = configure(method, quality, params, noisy=noise is not None, traced=bool(trace))
     check_seed(seed)
+    check_tries(tries, chosen)
     if labels and noise is not None:
         raise InputError("labels and noise contradict each other: classes have no noise level")
     if labels and trace:
@@ -141,6 +146,7 @@ def inpaint(
     with borrow_pool(pool, threads) as workers:
         worded = _in_words(warn or (None if avoid is None else _issue))
         run = Run(workers, quality, int(seed), progress, report or worded, trace)
+        run = replace(run, tries=_judged(tries, run)) if tries > 1 else run
         if not problem.wanted.any():
             result = problem.image.copy()
         elif labels:
@@ -156,6 +162,23 @@ def inpaint(
         result = np.ma.array(result.astype(given.dtype, copy=False), mask=hidden, fill_value=given.fill_value)
     result = np.moveaxis(result, 2, axis) if given.ndim == 3 else result[..., 0]
     return result.astype(given.dtype, copy=False)
+
+
+def check_tries(tries: int, method: Method) -> None:
+    if not isinstance(tries, int | np.integer) or tries < 1:
+        raise InputError(f"tries must be a whole number of at least 1, not {tries}")
+    if tries > 1 and not method.copies_texture:
+        raise InputError(
+            f"tries need {those_that(lambda one: one.copies_texture)}: {method.name} has only one fill"
+        )
+
+
+def _judged(count: int, run: Run) -> Tries:
+    from rmln_cli.models import catalogue, files, judge
+
+    if not run.pool.remote:
+        files.require(catalogue.DINOV2, run.report)
+    return Tries(int(count), judge.prepare)
 
 
 def _in_words(warn: Callable[[str], None] | None) -> Report:
@@ -246,6 +269,26 @@ def find_damage(
     from rmln_cli.detect import damage
 
     return _find(damage.prepare, image, sensitivity, missing, threads, progress, pool, warn)
+
+
+def find_text(
+    image: ArrayLike,
+    sensitivity: float = 0.5,
+    *,
+    missing: ArrayLike | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    pool: Pool | None = None,
+    warn: Callable[[str], None] | None = None,
+) -> np.ndarray:
+    """Find captions, titles and date stamps in any script: their strokes, with outline, shadow and glow.
+
+    The arguments and the mask are those of `find_dust`. A sign within the picture may be marked too.
+    The first call downloads DINOv2, of 88 MB, and raises InputError if it cannot.
+    """
+    from rmln_cli.detect import text
+
+    return _find(text.prepare, image, sensitivity, missing, threads, progress, pool, warn)
 
 
 def _find(

@@ -30,6 +30,12 @@ class Filling(groups.Filling):
         str | None,
         _fill(metavar="SIGMA|auto", help="Denoise the known pixels too; SIGMA is in the file's units."),
     ]
+    tries: Annotated[
+        int,
+        _fill(
+            metavar="N", min=1, help="Fill each wide hole N times, and keep the best; downloads 88 MB once."
+        ),
+    ]
     labels: Annotated[bool, _fill("--labels", help="The values are classes: use only those that occur.")]
     across_frames: Annotated[
         bool, _fill("--across-frames", help="The frames of a stack are one scene, and help each other.")
@@ -97,13 +103,13 @@ def inpaint(
     \b
     Examples:
       rmln inpaint scans/ --detect dust -o clean/
-      rmln inpaint photo.jpg --mask object.png --dilate 3 -o without.png
-      rmln inpaint photos/ --block=-120,-40,110,30 -o unstamped/ -r
+      rmln inpaint photo.jpg --object 420,310 --tries 5 -o without.png
+      rmln inpaint photos/ --detect text --within=-30%,-15%,30%,15% -o unstamped/ -r
       rmln inpaint heights.tif --detect nodata --inner
       rmln inpaint night.png --detect impulse --noise auto
       rmln inpaint photo.png --mr 50% --sheet sheet.png
 
-    Say what is missing with --mask, --detect, --block or --mr; several give their union.
+    Say what is missing with --mask, --object, --detect, --block or --mr; several give their union.
     An IMAGE of - is standard input.
     """
     from rmln_cli.commands.report import run_and_report

@@ -11,7 +11,7 @@ from rmln_cli.parallel.pool import Worker
 
 # The side of a cell in pixels, and the length of its description.
 PATCH, WIDTH = 14, 384
-_HEADS, _TRAINED_CELLS = 6, 37
+_BLOCKS, _HEADS, _TRAINED_CELLS = 12, 6, 37
 _MEAN, _DEVIATION = np.array([[0.485, 0.456, 0.406], [0.229, 0.224, 0.225]], np.float32)
 # This many tokens go through a block at a time, which keeps their attention in the cache.
 _TOKENS = 128
@@ -27,11 +27,40 @@ def features(path: Path, picture: np.ndarray, blocks: Sequence[int], worker: Wor
     tokens, found = _embedded(weights, picture, rows, columns), []
     for block in range(max(blocks)):
         worker.report(block / max(blocks))
-        own = f"encoder.layer.{block}."
-        _advance({name.removeprefix(own): one for name, one in weights.items()}, tokens, worker)
+        _advance(_of_block(weights, block), tokens, worker)
         if block + 1 in blocks:
             found.append(_normalised(tokens[1:]))
     return np.hstack(found).reshape(rows, columns, -1)
+
+
+class Surroundings:
+    """A picture of which some cells will change. Describing just those again costs only their share."""
+
+    def __init__(self, path: Path, picture: np.ndarray, changing: np.ndarray, worker: Worker) -> None:
+        """`changing` is (rows, columns)."""
+        self._weights, self._changing = _load(path, _BLOCKS), changing
+        self._blocks = [_of_block(self._weights, block) for block in range(_BLOCKS)]
+        tokens, stays = _embedded(self._weights, picture, *changing.shape), np.append(True, ~changing)
+        self._heard = [_advance(block, tokens, worker)[:, :, stays] for block in self._blocks]
+        self.cells = self._output(tokens[1:]).reshape(*changing.shape, WIDTH)
+        """The model's own output, at unit length."""
+
+    def with_changes(self, picture: np.ndarray, worker: Worker) -> np.ndarray:
+        """Like `cells`. The changing cells see the others, which do not see the change."""
+        tokens = _embedded(self._weights, picture, *self._changing.shape)[1:][self._changing.ravel()]
+        for block, heard in zip(self._blocks, self._heard, strict=True):
+            _advance(block, tokens, worker, heard)
+        cells = self.cells.copy()
+        cells[self._changing] = self._output(tokens)
+        return cells
+
+    def _output(self, tokens: np.ndarray) -> np.ndarray:
+        found = _normalised(tokens) * self._weights["layernorm.weight"] + self._weights["layernorm.bias"]
+        return found / np.linalg.norm(found, axis=1, keepdims=True)
+
+
+def _of_block(weights: Weights, block: int) -> Weights:
+    return {name.removeprefix(f"encoder.layer.{block}."): one for name, one in weights.items()}
 
 
 @lru_cache(maxsize=1)
@@ -67,8 +96,10 @@ def _cubic(count: int) -> np.ndarray:
     return matrix
 
 
-def _advance(weights: Weights, tokens: np.ndarray, worker: Worker) -> None:
-    """One block, in place."""
+def _advance(
+    weights: Weights, tokens: np.ndarray, worker: Worker, others: np.ndarray | None = None
+) -> np.ndarray:
+    """One block, in place. Returns the keys and values that it attended to, with those of the `others`."""
     parts = [slice(start, start + _TOKENS) for start in range(0, len(tokens), _TOKENS)]
     linear, projected = (
         partial(_linear, weights),
@@ -86,14 +117,16 @@ def _advance(weights: Weights, tokens: np.ndarray, worker: Worker) -> None:
         own = tokens[parts[index]]
         heard = [
             _attention(queries[parts[index]], keys, values)
-            for queries, keys, values in projected.swapaxes(0, 1)
+            for queries, keys, values in zip(projected[0], *attended, strict=True)
         ]
         own += linear("attention.output.dense", np.hstack(heard)) * weights["layer_scale1.lambda1"]
         hidden = linear("mlp.fc1", _normalised(own) * weights["norm2.weight"] + weights["norm2.bias"])
         own += linear("mlp.fc2", _gelu(hidden)) * weights["layer_scale2.lambda1"]
 
     worker.parallel_for(project, len(parts))
+    attended = projected[1:] if others is None else np.concatenate([projected[1:], others], axis=2)
     worker.parallel_for(attend, len(parts))
+    return attended
 
 
 def _attention(queries: np.ndarray, keys: np.ndarray, values: np.ndarray) -> np.ndarray:

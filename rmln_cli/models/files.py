@@ -35,6 +35,10 @@ def find(model: Model) -> Path | None:
     return Path(cached) if isinstance(cached, str) else None
 
 
+def is_here(model: Model) -> bool:
+    return (path := find(model)) is not None and is_whole(model, path)
+
+
 def require(model: Model, report: findings.Report, progress: Progress | None = None) -> Path:
     """The file, which is fetched unless the user keeps the models in a folder of their own."""
     if path := find(model):

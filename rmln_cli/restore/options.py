@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from rmln_cli.images.files.formats import DEFAULT_MAX_MEGAPIXELS
 
-Blocks = str | Sequence[int] | Sequence[str | Sequence[int]]
+Blocks = str | Sequence[int | str] | Sequence[str | Sequence[int | str]]
 Areas = Blocks | os.PathLike[str] | Sequence[os.PathLike[str] | str | Sequence[int]]
 Settings = Mapping[str, Any] | Sequence[str] | str
 
@@ -30,6 +30,7 @@ class Marking:
     invert_mask: bool = False
     per_channel: bool = False
     seed: int = 0
+    object: Blocks | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,6 +64,7 @@ class Filling:
     noise: float | str | None = None
     labels: bool = False
     across_frames: bool = False
+    tries: int = 1
 
 
 @dataclass(frozen=True, eq=False, repr=False)

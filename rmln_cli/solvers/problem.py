@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from rmln_cli.findings import Report
-from rmln_cli.parallel.pool import Pool, Progress, part
+from rmln_cli.parallel.pool import Pool, Progress, Worker, part
 from rmln_cli.solvers.trace import Trace
 
 Window = tuple[slice, slice]
@@ -84,6 +84,15 @@ class Problem:
 
 
 @dataclass(frozen=True)
+class Tries:
+    """How often to fill each wide hole, and how to tell the best."""
+
+    count: int
+    # Takes an (H, W, 3) uint8 picture and its hole. Gives what scores a filled picture; less is better.
+    judge: Callable[[np.ndarray, np.ndarray, Worker], Callable[[np.ndarray], float]]
+
+
+@dataclass(frozen=True)
 class Run:
     """How to go about a problem, beside the method's own parameters."""
 
@@ -93,6 +102,7 @@ class Run:
     progress: Progress | None = None
     report: Report = lambda _: None
     trace: Trace | None = None
+    tries: Tries | None = None
 
     def part(self, start: float, end: float) -> "Run":
         """The same, with its progress counting for that stretch of the whole."""

@@ -30,6 +30,7 @@ class Method:
     denoises: bool = False
     traces: bool = False  # it tells of each iteration
     has_qualities: bool = False  # the others have one level of effort
+    copies_texture: bool = False  # into wide holes, and another seed copies another
     joins_planes: bool = False  # channels and frames help each other
     needs_one_unit: bool = False  # it compares neighbours, so a table's columns cannot be scaled apart
     for_tables: bool = False  # it takes rows as cases, and reports each column's expected error
@@ -71,6 +72,7 @@ METHODS = {
             _restore_by_patches,
             denoises=True,
             has_qualities=True,
+            copies_texture=True,
             joins_planes=True,
             needs_one_unit=True,
             least_error={"texture": 0},

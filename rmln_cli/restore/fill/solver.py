@@ -38,6 +38,7 @@ class Solver:
     labels: bool = False
     across_frames: bool = False
     traced: bool = False
+    tries: int = 1
     by_columns: bool = False  # each column has a scale of its own
     tiled: bool | None = None
 
@@ -54,6 +55,7 @@ class Solver:
             filling.labels,
             filling.across_frames,
             traced,
+            option_values.whole("--tries", filling.tries, 1),
         )
 
     def method_for(self, table: bool) -> str:
@@ -67,6 +69,7 @@ class Solver:
         method = configure(
             self.method_for(table), self.quality, self.params, self.noise is not None, self.traced
         )[0]
+        api.check_tries(self.tries, method)
         if self.across_frames and self.method and not method.joins_planes:
             able = those_that(lambda other: other.joins_planes)
             raise InputError(f"--across-frames needs {able}: {method.name} solves each plane alone")
@@ -74,6 +77,11 @@ class Solver:
             raise InputError(f"{method.name} finds the columns of codes itself; leave --labels out")
         if self.labels and self.noise is not None:
             raise InputError("--labels and --noise contradict each other: classes have no noise level")
+
+    @property
+    def varies(self) -> bool:
+        """Whether another try gives another fill."""
+        return not self.labels and configure(self.method_for(False), self.quality, self.params)[1].texture > 0
 
     def settled(self, picture: Picture) -> "Solver":
         """With the defaults for this picture: tables are matrices, and measurements get no texture."""
@@ -118,6 +126,7 @@ class Solver:
             unique=unique,
             channel_axis=2 if values.ndim == 3 else -1,
             labels=self.labels,
+            tries=self.tries,
             tiled=self.tiled,
             trace=trace,
             truth=truth,

@@ -156,6 +156,8 @@ def _explain_defaults(
 ) -> None:
     if ratio and settled.params != asked.params:
         context.note("measured data gets the least-error fill, with no texture; --set texture=1 adds it")
+    if settled.tries > 1 and not settled.varies:
+        context.warn("--tries does nothing: with no texture to copy, every try gives the same fill")
     if settled.labels and not asked.labels:
         context.note("a raster with a colour table holds classes, so it is filled as with --labels")
     elif picture.holds_classes and not settled.labels:

@@ -9,7 +9,7 @@ from rmln_cli import findings
 from rmln_cli.parallel.pool import Worker, part
 from rmln_cli.solvers.holes.pieces import Piece, cut_pieces, is_crossing
 from rmln_cli.solvers.patches.rounds import WorkArea
-from rmln_cli.solvers.problem import Problem, Run, Tile
+from rmln_cli.solvers.problem import Problem, Run, Tile, Tries
 from rmln_cli.solvers.scale import Scale
 
 # With more than this many holes of at most this area, a collage for each would keep the user waiting.
@@ -44,8 +44,10 @@ def fill(problem: Problem, wide: np.ndarray, scale: Scale, texture: float, run: 
     """
     copied, rim, rimmed, is_starved = np.zeros_like(wide), 0, 0, False
     pieces = list(cut_pieces(wide, problem.unknown))
-    solve, done = partial(_solve, scale, texture, run.quality, run.seed), 0
-    are_many = bool(texture) and run.quality != "best" and sum(map(_is_small, pieces)) > _MANY
+    solve, done = partial(_solve, scale, texture, run.quality, run.seed, run.tries), 0
+    are_many = (
+        bool(texture) and run.quality != "best" and not run.tries and sum(map(_is_small, pieces)) > _MANY
+    )
     for turn in range(4):
         these = [piece for piece in pieces if piece.turn == turn]
         jobs = [_job(problem, piece, texture, are_many and _is_small(piece)) for piece in these]
@@ -94,7 +96,9 @@ def _without_unique(problem: Problem, hole: np.ndarray) -> Problem:
     return problem if unknown.all(axis=(0, 1)).any() else replace(problem, unknown=unknown)
 
 
-def _solve(scale: Scale, texture: float, quality: str, seed: int, job: _PieceJob, worker: Worker) -> _Filled:
+def _solve(
+    scale: Scale, texture: float, quality: str, seed: int, tries: Tries | None, job: _PieceJob, worker: Worker
+) -> _Filled:
     from rmln_cli.solvers.holes.collage import removal
     from rmln_cli.solvers.holes.least_error import combined
 
@@ -104,7 +108,7 @@ def _solve(scale: Scale, texture: float, quality: str, seed: int, job: _PieceJob
     area = WorkArea(scale.encode(problem), problem.known_planes(), needed)
     rng = np.random.default_rng([seed, *(side.start for side in job.piece.box)])
     is_object = texture and not is_crossing(job.problem, needed)
-    collage = removal.fill(area, quality, rng, worker, job.in_haste) if is_object else None
+    collage = removal.fill(area, quality, rng, worker, job.in_haste, tries) if is_object else None
     if collage and texture == 1:
         planes = collage.planes
     else:

@@ -6,17 +6,17 @@ import numpy as np
 from scipy import ndimage
 
 from rmln_cli.parallel.pool import Worker
-from rmln_cli.solvers.holes.collage import blend, rim, single_copy
-from rmln_cli.solvers.holes.collage.compose import compose
+from rmln_cli.solvers.holes.collage import best_of, blend, rim, single_copy
+from rmln_cli.solvers.holes.collage.compose import compose, refine
 from rmln_cli.solvers.holes.collage.planes import principal_colours, spread
-from rmln_cli.solvers.holes.collage.scene import Scene
+from rmln_cli.solvers.holes.collage.scene import Scene, detail
 from rmln_cli.solvers.holes.collage.warps import enlarged, translation
 from rmln_cli.solvers.patches.rounds import WorkArea
 from rmln_cli.solvers.patches.smooth import halve
-from rmln_cli.solvers.problem import Tile, bounding_box
+from rmln_cli.solvers.problem import Tile, Tries, bounding_box
 
 # The collage of a larger hole is chosen on a reduced picture, and pasted at full size.
-MOST_PIXELS = 200_000
+MOST_PIXELS = 100_000
 # With fewer known pixels than this there is nothing to copy.
 FEWEST_KNOWN = 256
 
@@ -28,7 +28,12 @@ class Removal:
 
 
 def fill(
-    area: WorkArea, quality: str, rng: np.random.Generator, worker: Worker, in_haste: bool = False
+    area: WorkArea,
+    quality: str,
+    rng: np.random.Generator,
+    worker: Worker,
+    in_haste: bool = False,
+    tries: Tries | None = None,
 ) -> Removal | None:
     """None if there is nothing to copy. `in_haste` is for one of many small holes."""
     known = np.all(area.known, axis=0)
@@ -44,7 +49,11 @@ def fill(
         warps, labels = np.array([np.eye(3), translation(*shift)]), np.ones(1, np.intp)
     else:
         scene, factor = _reduced(colours, known, hole)
-        collage = compose(scene, "fast" if in_haste else quality, rng, worker)
+        if tries:
+            collage = best_of.choose(scene, _shown(area.data, known, factor), quality, tries, rng, worker)
+        else:
+            collage = compose(scene, "fast" if in_haste else quality, rng, worker)
+        refine(collage, worker)
         labels = collage.labels_at(*(line // factor for line in np.ogrid[window]))
         if not labels.any():
             return None
@@ -60,10 +69,20 @@ def fill(
     return Removal(planes, int(width))
 
 
+def _shown(planes: np.ndarray, known: np.ndarray, factor: int) -> np.ndarray:
+    """Three planes for the judge, of the scene's size."""
+    planes = spread(
+        planes if len(planes) == 3 else planes.mean(axis=0, keepdims=True).repeat(3, axis=0), known
+    )
+    for _ in range(factor.bit_length() - 1):
+        planes = halve(planes)
+    return planes
+
+
 def _reduced(colours: np.ndarray, known: np.ndarray, hole: np.ndarray) -> tuple[Scene, int]:
     """The scene, and the factor by which it is smaller than the picture."""
     factor = 1
-    while np.count_nonzero(hole) > MOST_PIXELS:
+    while np.count_nonzero(hole) > MOST_PIXELS * detail(hole):
         fewer = halve(known.astype(np.float32)) == 1
         if np.count_nonzero(fewer) < FEWEST_KNOWN:
             break
