@@ -12,6 +12,7 @@ if TYPE_CHECKING:
         find_damage,
         find_dust,
         find_impulses,
+        find_text,
         inpaint,
         remove_stains,
     )
@@ -26,6 +27,7 @@ __all__ = [
     "find_damage",
     "find_dust",
     "find_impulses",
+    "find_text",
     "inpaint",
     "inpaint_file",
     "remove_stains",

@@ -76,6 +76,16 @@ DETECTORS = {
             may_find_nothing=True,
         ),
         Detector(
+            "text",
+            f"Captions, titles and date stamps (downloads {DINOV2.megabytes} once)",
+            _in("text"),
+            ("sensitivity",),
+            Button("Find text", "Looking for text"),
+            effort=4,
+            may_find_nothing=True,
+            model=DINOV2,
+        ),
+        Detector(
             "infrared",
             "What a film scanner's infrared shows",
             _in("infrared"),
