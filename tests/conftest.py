@@ -18,7 +18,7 @@ from PIL import Image
 from rmln_cli.commands.app import run
 from rmln_cli.errors import ModelError
 from rmln_cli.models import files as model_files
-from rmln_cli.models.catalogue import DINOV2
+from rmln_cli.models.catalogue import DINOV2, SAM2
 
 SAMPLES = Path(__file__).parents[1] / "sample_images"
 
@@ -176,17 +176,26 @@ def _lacking(reason):
     (pytest.fail if os.environ.get("RMLN_REQUIRE_MODELS") else pytest.skip)(reason)
 
 
-@pytest.fixture(scope="session")
-def dinov2_file():
-    """The model's file, which is downloaded if need be."""
+def _file_of(model):
+    """It is downloaded if need be."""
     try:
-        return model_files.require(DINOV2, lambda _: None)
+        return model_files.require(model, lambda _: None)
     except ModelError as error:
         _lacking(str(error))
 
 
 @pytest.fixture(scope="session")
+def dinov2_file():
+    return _file_of(DINOV2)
+
+
+@pytest.fixture(scope="session")
+def sam2_file(transformers):
+    return _file_of(SAM2)
+
+
+@pytest.fixture(scope="session")
 def transformers():
     if not (find_spec("torch") and find_spec("transformers")):
-        _lacking("needs torch and transformers: pip install '.[train]'")
+        _lacking("needs torch and transformers: pip install '.[select]'")
     return import_module("transformers")

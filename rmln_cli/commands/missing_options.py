@@ -38,8 +38,13 @@ class Marking(options.Marking):
         list[str] | None,
         _missing(
             metavar="X,Y,W,H",
-            help="A rectangle. A negative X or Y counts from the right or the bottom. Repeatable.",
+            help="A rectangle, in pixels or percentages. A negative X or Y counts from the far edge. "
+            "Repeatable.",
         ),
+    ]
+    object: Annotated[
+        list[str] | None,
+        _missing(metavar="X,Y[,W,H]", help="The thing at this point, or in this box. Repeatable."),
     ]
     mr: Annotated[
         str | None, _missing(metavar="RATIO", help="This share of the pixels (0.5 or 50%), at random.")

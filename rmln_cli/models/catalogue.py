@@ -27,6 +27,14 @@ DINOV2 = Model(
     "ae1e99fcefd534ed978cdeb8326f08030c96e28b7a81ffcbc98a857c84d14be1",
     88_249_960,
     "Apache 2.0",
-    "--detect damage",
+    "--detect damage and text, --tries",
 )
-MODELS = {model.name: model for model in (DINOV2,)}
+SAM2 = Model(
+    "facebook/sam2.1-hiera-tiny",
+    "de431c4043854a71d8101e17995dfe596bf101a5",
+    "48c14467e5cf9e51870511feb72c89688e82dd74523142c0538b663e193ac2a7",
+    155_908_064,
+    "Apache 2.0",
+    "--object",
+)
+MODELS = {model.name: model for model in (DINOV2, SAM2)}

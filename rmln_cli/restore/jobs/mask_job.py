@@ -34,8 +34,9 @@ class MaskRequest:
             raise InputError(
                 "say what is missing, with --mr, --block, --mask, --detect, --blocks, --scratches or --text"
             )
-        if self.spec.detect and self.like is None:
-            raise InputError("--detect needs a picture to look at: use --like IMAGE")
+        if (self.spec.detect or self.spec.objects) and self.like is None:
+            flag = "--detect" if self.spec.detect else "--object"
+            raise InputError(f"{flag} needs a picture to look at: use --like IMAGE")
         check_one_stdin(self.like, self.spec.mask, *self.spec.area_files)
         if not outputs.is_stream(self.output):
             outputs.format_of(self.output)

@@ -12,7 +12,7 @@ from rmln_cli.errors import InputError
 from rmln_cli.images.files import formats, sidecars
 from rmln_cli.images.files.formats import Format
 from rmln_cli.images.files.reading import default_output
-from rmln_cli.models.catalogue import Model
+from rmln_cli.models.catalogue import DINOV2, SAM2, Model
 from rmln_cli.restore.context import Reporter
 from rmln_cli.restore.folders import OUTPUT_MARK, PairedFiles, find_originals, real
 from rmln_cli.restore.inputs import STANDARD_STREAM, FileError, InputFile, check_one_stdin
@@ -258,6 +258,9 @@ def settle_existing(
 
 
 def models_needed(jobs: Sequence[FileJob], request: Request) -> list[Model]:
-    """Those that this machine must have. A cluster's workers see to their own."""
+    """Those that this machine must have. A cluster's workers see to their own, but never select."""
     is_local = request.resources.scheduler is None
-    return request.spec.models if is_local and any(job.targets for job in jobs) else []
+    needed = dict.fromkeys([*request.spec.models, *[DINOV2] * (request.solver.tries > 1)])
+    return (
+        [model for model in needed if is_local or model is SAM2] if any(job.targets for job in jobs) else []
+    )

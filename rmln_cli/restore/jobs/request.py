@@ -39,7 +39,8 @@ class Request:
             )
             hint = f"an output needs -o {self.inputs[1]}" if names_output else "`rmln paint` has a brush"
             raise InputError(
-                f"say what is missing, with --mr, --block, --mask or --detect (or give --noise); {hint}"
+                f"say what is missing, with --mr, --block, --mask, --object or --detect "
+                f"(or give --noise); {hint}"
             )
         if spec.ratio == 1:
             raise InputError("--mr 1 masks every pixel, so nothing is left to restore from")

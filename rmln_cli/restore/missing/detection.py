@@ -1,4 +1,4 @@
-"""Run the detectors of `--detect` on the pages of one picture, and join their marks."""
+"""Run `--object` and the detectors of `--detect` on the pages of one picture, and join their marks."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -12,6 +12,10 @@ from rmln_cli.images.picture import Frame, Picture
 from rmln_cli.restore.context import Context
 from rmln_cli.restore.missing.masks import Missing, either, union
 from rmln_cli.restore.missing.spec import MissingSpec
+from rmln_cli.wording import percent
+
+# What takes more than this share of a picture is seldom a thing to remove.
+_GROUND = 0.4
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,9 @@ class Detection:
         """`known`, and what the detectors find besides."""
         pixels, samples, correcting = known.pixels, known.samples, []
         unique: np.ndarray | None = None
+        if self.spec.objects:
+            split = 0.5 if any(detector.effort for detector in self.spec.detectors) else 1
+            pixels, context = pixels | self._objects(page, context.part(0, split)), context.part(split, 1)
         done, total = 0, sum(detector.effort for detector in self.spec.detectors) or 1
         for detector in in_running_order(self.spec.detectors):
             search = Search(
@@ -49,6 +56,36 @@ class Detection:
         correctable = ~draw.dilate(Missing(pixels, samples).anywhere, self.spec.dilate)
         pixels = np.logical_or.reduce([pixels, *places])
         return Missing(pixels, samples, correctable=correctable, corrections=corrections, unique=unique)
+
+    def _objects(self, page: int, context: Context) -> np.ndarray:
+        from rmln_cli.detect.objects import Prompt, Selector
+
+        frame = self.picture.frames[page]
+        prompts = [
+            Prompt(draw.place(frame.shape, given))
+            if len(given) == 2
+            else Prompt(box=draw.window(frame.shape, given))
+            for given in self.spec.objects
+        ]
+        selector, found = (
+            Selector(Search(frame, self.picture, page, context.as_run()).problem()),
+            np.zeros(frame.shape, bool),
+        )
+        for index, (prompt, given) in enumerate(zip(prompts, self.spec.objects, strict=True)):
+            thing, named = (
+                selector.find(prompt, context.step(index, len(prompts)).as_run()),
+                ",".join(map(str, given)),
+            )
+            if not thing:
+                context.warn(f"--object {named} found no thing there")
+                continue
+            found[thing.window] |= thing.inside
+            if prompt.point and (share := thing.inside.sum() / found.size) > _GROUND:
+                context.warn(
+                    f"--object {named} marks {percent(share)} of the picture; "
+                    "if that is the ground, give a box round the thing"
+                )
+        return found
 
     def _marks(self, detector: Detector, search: Search) -> Marks | None:
         if marks := self._ahead.pop((detector.name, search.page), None):

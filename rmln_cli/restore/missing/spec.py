@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from rmln_cli.detect import registry
-from rmln_cli.errors import InputError
-from rmln_cli.images.masks.draw import Block
-from rmln_cli.models.catalogue import Model
+from rmln_cli.errors import InputError, ModelError
+from rmln_cli.images.masks.draw import Block, Point
+from rmln_cli.models.catalogue import SAM2, Model
 from rmln_cli.restore import option_values
 from rmln_cli.restore.missing.hole_limits import HoleLimits
 from rmln_cli.restore.options import Drawing, Limiting, Marking
@@ -22,6 +22,7 @@ class MissingSpec:
     ratio: float | None = None
     per_channel: bool = False
     blocks: tuple[Block, ...] = ()
+    objects: tuple[Block | Point, ...] = ()
     detect: tuple[str, ...] = ()
     sensitivity: float = 0.5
     tolerance: float | None = None
@@ -46,6 +47,7 @@ class MissingSpec:
             ratio=None if ratio is None else option_values.share("--mr", ratio),
             per_channel=marking.per_channel,
             blocks=option_values.blocks(marking.block),
+            objects=option_values.objects(marking.object),
             detect=detect,
             sensitivity=option_values.share(
                 "--sensitivity", cls.sensitivity if sensitivity is None else sensitivity
@@ -68,6 +70,11 @@ class MissingSpec:
         )
 
     def __post_init__(self) -> None:
+        if self.objects:
+            from rmln_cli.models import sam2
+
+            if advice := sam2.lacking():
+                raise ModelError(f"--object: {advice}")
         if self.invert_mask and not self.mask:
             raise InputError("--invert-mask needs a --mask to invert")
         if self.per_channel and self.ratio is None and not self.mask:
@@ -81,12 +88,15 @@ class MissingSpec:
 
     @property
     def models(self) -> list[Model]:
-        return list(dict.fromkeys(detector.model for detector in self.detectors if detector.model))
+        return [
+            *dict.fromkeys(one.model for one in self.detectors if one.model),
+            *[SAM2] * bool(self.objects),
+        ]
 
     @property
     def is_real(self) -> bool:
         """Whether the picture is presumably damaged already, so that it is no truth to compare with."""
-        return bool(self.mask or self.detect)
+        return bool(self.mask or self.detect or self.objects)
 
     @property
     def is_stated(self) -> bool:
@@ -96,7 +106,7 @@ class MissingSpec:
     @property
     def is_searched(self) -> bool:
         """Whether finding it takes about as long as filling it."""
-        return any(detector.effort for detector in self.detectors)
+        return bool(self.objects) or any(detector.effort for detector in self.detectors)
 
     @property
     def area_files(self) -> list[str]:

@@ -1,0 +1,103 @@
+"""SAM 2.1 (Ravi and others, 2024), through transformers: the outline of the thing at a point, or in a box."""
+
+import threading
+from dataclasses import dataclass
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from rmln_cli.errors import ModelError
+from rmln_cli.parallel.pool import Progress
+
+# The model sees a square of the first side, and answers with one of the second.
+SIDE, ANSWER_SIDE = 1024, 256
+_MEAN, _DEVIATION = np.array([[0.485, 0.456, 0.406], [0.229, 0.224, 0.225]], np.float32)
+_running = threading.Lock()  # its hooks are those of one caller
+
+
+@dataclass(frozen=True)
+class Guess:
+    log_odds: np.ndarray  # (ANSWER_SIDE, ANSWER_SIDE), over the whole picture
+    rating: float  # the model's own, from 0 to 1
+
+
+@cache
+def lacking() -> str | None:
+    """What to install, if anything. It imports neither, which takes seconds."""
+    if find_spec("torch") and find_spec("transformers"):
+        return None
+    return (
+        "selecting an object needs torch and transformers; install them with: pip install torch transformers"
+    )
+
+
+@cache
+def _load(path: Path) -> Any:
+    if advice := lacking():
+        raise ModelError(advice)
+    import torch
+    from safetensors.torch import load_file
+
+    try:
+        from transformers import Sam2Config, Sam2Model
+    except ImportError as error:
+        raise ModelError(
+            "this transformers is too old for SAM 2.1; run: pip install --upgrade transformers"
+        ) from error
+    # The default is the tiny model. Its file also holds the weights for video.
+    model = Sam2Model(Sam2Config())
+    if model.load_state_dict(load_file(path), strict=False).missing_keys:
+        raise ModelError(f"this version of transformers cannot read {path}")
+    device = "cuda" if torch.cuda.is_available() else "mps" if torch.backends.mps.is_available() else "cpu"
+    return model.to(device).eval()
+
+
+class Embedding:
+    """One picture. Making it takes seconds, and each guess after that a moment."""
+
+    def __init__(self, path: Path, picture: np.ndarray, threads: int, progress: Progress | None) -> None:
+        """`picture` is (H, W, 3) uint8."""
+        self._model = model = _load(path)
+        import torch
+
+        square = np.asarray(Image.fromarray(picture).resize((SIDE, SIDE), Image.Resampling.BILINEAR))
+        normal = torch.from_numpy((square / np.float32(255) - _MEAN) / _DEVIATION).permute(2, 0, 1)[None]
+        blocks = model.vision_encoder.backbone.blocks
+        with _running, torch.inference_mode():
+            hooks = [
+                block.register_forward_pre_hook(lambda *_, done=index: progress(done / len(blocks)))
+                for index, block in enumerate(blocks)
+                if progress
+            ]
+            usual = torch.get_num_threads()
+            torch.set_num_threads(threads)
+            try:
+                self._features = model.get_image_embeddings(normal.to(model.device))
+            finally:
+                torch.set_num_threads(usual)
+                for hook in hooks:
+                    hook.remove()
+
+    def guesses(self, point: tuple[float, float] | None, box: tuple[float, ...] | None) -> list[Guess]:
+        """Three of them. Places are shares of the sides, and a box is left, top, right and bottom."""
+        import torch
+
+        prompt: dict[str, Any] = {}
+        if point:
+            prompt |= {
+                "input_points": SIDE * torch.tensor([[[point]]]),
+                "input_labels": torch.ones((1, 1, 1), dtype=torch.long),
+            }
+        if box:
+            prompt["input_boxes"] = SIDE * torch.tensor([[box]])
+        with torch.inference_mode():
+            given = {name: values.to(self._model.device) for name, values in prompt.items()}
+            answer = self._model(image_embeddings=self._features, multimask_output=True, **given)
+        masks, ratings = (
+            values[0, 0].float().cpu().numpy() for values in (answer.pred_masks, answer.iou_scores)
+        )
+        return list(map(Guess, masks, ratings.tolist()))
