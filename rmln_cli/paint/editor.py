@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
+from dataclasses import replace
 
 from rmln_cli.errors import InputError
 from rmln_cli.images.masks.interpret import looks_inverted
@@ -18,7 +19,7 @@ from rmln_cli.paint.files import earlier_repair
 from rmln_cli.paint.files.workspace import Workspace
 from rmln_cli.paint.notices import Notices
 from rmln_cli.paint.saves import Saves
-from rmln_cli.paint.tools import filling
+from rmln_cli.paint.tools import clicking, filling
 from rmln_cli.restore.context import Context
 from rmln_cli.restore.inputs import InputFile, errors_about
 from rmln_cli.restore.missing.companion_files import read_mask_file
@@ -130,10 +131,23 @@ class Editor:
                 if command.action == "go_on" and command.file in self.workspace.repaired:
                     earlier_repair.go_on(document, self.workspace.max_megapixels)
                 self.workspace.repaired.discard(command.file)
+            case "stroke" if command.stroke and command.stroke.tool in ("object", "not_object"):
+                clicking.click(document, command.page, command.stroke, self._context, self._until_next_stroke)
             case "repeat_mask":
                 self._repeat_mask(document, command)
             case _:
                 edits.carry_out(document, command, self._context)
+
+    def _until_next_stroke(self) -> Context:
+        """For work that betters what the page already shows, and must not keep the next click waiting."""
+
+        def report(fraction: float) -> None:
+            if any(command.stroke or command.action == "undo" for command in self.commands.queue[1:]):
+                raise CancelledError
+            self.commands.report(fraction)
+
+        self.on_change()
+        return replace(self._context, progress=report)
 
     def _keep_draft(self, index: int, document: Document) -> None:
         self.on_change()  # the page need not wait for the disk to show the fill

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from rmln_cli.detect.objects import Selector
 from rmln_cli.detect.search import Marker
 from rmln_cli.images import validity
 from rmln_cli.images.picture import Frame, Metadata, Picture
@@ -34,6 +35,7 @@ class Document:
         self.history = History(self._writable, self._note_change)
         self.seeds = itertools.count(1)  # for further fills of a stroke
         self.marker: tuple[int, Marker] | None = None  # of that search; it can be made again
+        self.selector: tuple[int, Selector] | None = None  # of that page; likewise
         self.saved_edit: Step | None = None
         self.targets: dict[str, Path] = {}  # where the result and the mask last went
         self.written: dict[Path, object] = {}  # and how those files then looked
@@ -187,6 +189,11 @@ class Document:
     def undo(self) -> None:
         self._move(self.history.undo)
 
+    def take_back(self) -> None:
+        """Undo the last step for good, to put another in its place."""
+        self.undo()
+        self.history.undone.clear()
+
     def redo(self) -> None:
         self._move(self.history.redo)
 
@@ -224,7 +231,8 @@ class Document:
         originals = {page: replace(self.picture.frames[page], meta=Metadata()) for page in self.overwritten}
         work = pickle.dumps((self.history.undone, count, self.saved_edit, originals))
         self.history.undone, self.saved_edit, self._screens, self._counted = [], None, {}, (None, 0)
-        self._layers, self.marker, self.picture = {}, None, replace(self.picture, frames=())
+        self._layers, self.picture = {}, replace(self.picture, frames=())
+        self.marker = self.selector = None
         return work
 
     def resume(self, picture: Picture, work: bytes) -> None:

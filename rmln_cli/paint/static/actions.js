@@ -59,6 +59,7 @@ export const ACTIONS = {
   brush: { keys: ["B"], text: "Brush", ...tool("brush") },
   eraser: { keys: ["E"], text: "Eraser: bring the original back", ...tool("eraser") },
   rectangle: { keys: ["R"], text: "Rectangle", ...tool("rectangle") },
+  object: { keys: ["W"], text: "Click a thing to mark it", ...tool("object") },
   smaller: { keys: ["["], text: "Smaller brush", run: () => resizeBrush(1 / 1.2) },
   larger: { keys: ["]"], text: "Larger brush", run: () => resizeBrush(1.2) },
   undo: {

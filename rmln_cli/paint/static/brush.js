@@ -7,6 +7,9 @@ import { $, held, refresh, settings } from "./store.js";
 
 const MOST_POINTS = 20000; // a request has a size limit
 
+export const BOXED = ["rectangle", "object", "not_object"];
+const SLIP = 6; // on the screen: a shorter drag is a click
+
 export const cursor = { at: null, byKeys: false };
 let lastEnd = null;
 let begunOn = null;
@@ -58,7 +61,7 @@ export function drawCursor() {
 export function begin(at, tool, joined = false) {
   if (tool === "heal" && !hasSource()) return chooseSource(at);
   const start =
-    joined && tool !== "rectangle" && lastEnd?.subject === settings.subject ? [lastEnd.point] : [];
+    joined && !BOXED.includes(tool) && lastEnd?.subject === settings.subject ? [lastEnd.point] : [];
   held.stroke = { tool, radius: brushSize() / 2, points: [...start, inPicture(at)] };
   if (tool === "heal") held.stroke.offset = source.point.map((to, axis) => to - held.stroke.points[0][axis]);
   begunOn = { file: server.state.file, page: server.state.document.page };
@@ -68,7 +71,7 @@ export function begin(at, tool, joined = false) {
 export function extend(at) {
   const { tool, points } = held.stroke;
   const point = inPicture(at);
-  if (tool === "rectangle") points[1] = point;
+  if (BOXED.includes(tool)) points[1] = point;
   else if (String(point) !== String(points.at(-1))) points.push(point);
   if (points.length >= MOST_POINTS) {
     finish();
@@ -79,6 +82,8 @@ export function extend(at) {
 
 export function finish() {
   const { stroke } = held;
+  const drag = Math.hypot(...stroke.points[0].map((at, axis) => at - stroke.points.at(-1)[axis]));
+  if (stroke.tool.endsWith("object") && drag * placement().scale < SLIP) stroke.points.length = 1;
   lastEnd = { subject: settings.subject, point: stroke.points.at(-1) };
   const [divider] = toPicture([parseFloat($("divider").style.left), 0]);
   if (stroke.points.some(([x]) => x < divider)) settings.compare = false; // it would hide the fill

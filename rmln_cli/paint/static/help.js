@@ -12,6 +12,7 @@ const SECTIONS = {
     "retry", "undo", "redo", "stop",
   ],
   "Mark and steer": [
+    "object", ["Take a part from the marked thing", "Alt+Click"],
     "findDust", "select", "lasso", "grow", "shrink", "fillMarks", "avoid", "heal",
     ["Choose the source to heal from", "Alt+Click"],
   ],

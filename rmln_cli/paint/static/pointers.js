@@ -19,7 +19,9 @@ function press(event) {
   const at = onStage(event);
   down.set(event.pointerId, { type: event.pointerType, at });
   stage.setPointerCapture(event.pointerId);
-  const tool = [RIGHT_BUTTON, PEN_ERASER].includes(event.button) ? "eraser" : brush.currentTool();
+  const erases = [RIGHT_BUTTON, PEN_ERASER].includes(event.button);
+  const takesAway = brush.currentTool() === "object" && (erases || event.altKey);
+  const tool = takesAway ? "not_object" : erases ? "eraser" : brush.currentTool();
   isPanning = down.size > 1 || tool === "pan" || event.button === MIDDLE_BUTTON;
   if (isPanning) brush.abandon();
   else if (tool === "heal" && event.altKey) brush.chooseSource(at);

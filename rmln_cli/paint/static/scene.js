@@ -6,7 +6,7 @@ import { $, held, settings } from "./store.js";
 import { Tiles } from "./tiles.js";
 
 const SQUARE_PIXELS_FROM = 4;
-const INKS = { brush: "#ff40a0", rectangle: "#ff40a0", lasso: "#ff40a0", heal: "#40e090", avoid: "#ffb000", eraser: "#40d0ff" };
+const INKS = { brush: "#ff40a0", rectangle: "#ff40a0", lasso: "#ff40a0", object: "#ff40a0", not_object: "#40d0ff", heal: "#40e090", avoid: "#ffb000", eraser: "#40d0ff" };
 
 const [stage, picture, ink] = ["stage", "picture", "ink"].map($);
 const waiting = new Map();
@@ -96,6 +96,10 @@ function drawStroke(context, { tool, radius, points }) {
   const [[x, y], [lastX, lastY]] = [points[0], points.at(-1)];
   context.fillStyle = context.strokeStyle = INKS[tool];
   if (tool === "rectangle") return context.fillRect(x, y, lastX - x, lastY - y);
+  if (tool.endsWith("object")) {
+    context.lineWidth = (points.length > 1 ? 2 : 14) / placement().scale;
+    return context.strokeRect(x, y, lastX - x || 0.01, lastY - y || 0.01);
+  }
   context.lineWidth = tool === "lasso" ? 2 / placement().scale : 2 * radius;
   context.beginPath();
   context.moveTo(x - 0.01, y); // a line of no length is not drawn

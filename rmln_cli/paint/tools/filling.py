@@ -11,6 +11,8 @@ from rmln_cli.detect.search import Marks
 from rmln_cli.images import validity
 from rmln_cli.images.palette import palette_indices
 from rmln_cli.images.picture import Frame
+from rmln_cli.models import files
+from rmln_cli.models.catalogue import DINOV2
 from rmln_cli.paint.document.document import Document
 from rmln_cli.paint.document.history import Action, Patch
 from rmln_cli.paint.document.regions import Region
@@ -26,6 +28,7 @@ _LEAST_MARGIN, _MARGIN_PER_SIDE, _WIDEST_MARGIN = 96, 2.5, 1536
 _NEW_SHARE, _LARGEST_JOINED = 0.25, 8
 # Hiding this share of the surroundings makes another fill differ, and hardly worse.
 _UNREAD_SHARE = 0.1
+_TRIES = 4
 
 
 def fill(document: Document, regions: Mapping[int, Region], context: Context, action: Action = "") -> None:
@@ -34,15 +37,15 @@ def fill(document: Document, regions: Mapping[int, Region], context: Context, ac
 
 
 def fill_again(document: Document, context: Context) -> None:
-    """The last fill, unlike the present one."""
+    """The last fill, unlike the present one. With the judge at hand, it is the best of several."""
     regions, seed = document.last_fill(), next(document.seeds)
-    found, differs = [], False
+    found, differs, tries = [], False, _TRIES if files.is_here(DINOV2) else 1
     for index, (page, region) in enumerate(regions.items()):
         step, present = (
             context.step(index, len(regions)),
             document.frame(page, region.box).pixels[region.inside],
         )
-        values = _values(document, page, region, step, seed)
+        values = _values(document, page, region, step, seed, tries=tries)
         if np.array_equal(values, present):
             # Thin strokes and measured data are filled without chance, so vary what they are filled from.
             values = _values(document, page, region, step, seed, unread_share=_UNREAD_SHARE)
@@ -89,6 +92,7 @@ def _values(
     region: Region,
     context: Context,
     seed: int = 0,
+    tries: int = 1,
     unread_share: float = 0,
     avoided: Region | None = None,
     found: Marks | None = None,
@@ -110,7 +114,9 @@ def _values(
             missing, skipped=(np.random.default_rng(seed).random(frame.shape) < unread_share) & ~hole
         )
     return as_stored(
-        document, restore_frame(frame, missing, Solver(seed=seed).settled(document.picture), context), hole
+        document,
+        restore_frame(frame, missing, Solver(seed=seed, tries=tries).settled(document.picture), context),
+        hole,
     )
 
 

@@ -51,8 +51,7 @@ def set_sensitivity(document: Document, sensitivity: float, continues: bool, con
         and (last := document.history.last)
         and last.action == "sensitivity"
     ):
-        document.undo()
-        document.history.undone.clear()
+        document.take_back()
     review = replace(review, corrects=found.correction is not None)
     document.do(document.replacing("found", review.page, found.pixels), review, action="sensitivity")
 

@@ -12,7 +12,7 @@ from PIL import Image, ImageDraw
 from rmln_cli.paint.document.regions import Region
 from rmln_cli.solvers.problem import Tile, Window
 
-Tool = Literal["brush", "eraser", "rectangle", "lasso", "avoid", "heal"]
+Tool = Literal["brush", "eraser", "rectangle", "lasso", "avoid", "heal", "object", "not_object"]
 # Wherever a dab lands, it then reaches the centre of a pixel.
 _LEAST_RADIUS = 0.71
 _LONGEST_PIECE = 64

@@ -4,6 +4,7 @@ import math
 from dataclasses import asdict
 from typing import Any
 
+from rmln_cli.models import sam2
 from rmln_cli.paint.commands import PageCommand, actions
 from rmln_cli.paint.document.document import Document
 from rmln_cli.paint.editor import Editor
@@ -37,6 +38,7 @@ def describe(editor: Editor) -> dict[str, Any]:
         "earlierRuns": len(drafts.offered) if (drafts := workspace.drafts.get(editor.file)) else 0,
         "marked": workspace.marked(),
         "pagesInSight": workspace.pages_in_sight(),
+        "toInstall": sam2.lacking(),
         "toWrite": workspace.to_write(),
         "problems": dict(workspace.problems),
         "unsaved": editor.unsaved(),
@@ -58,7 +60,7 @@ def _command(command: PageCommand) -> dict[str, Any]:
     return {
         "id": command.id,
         "action": command.action,
-        "label": actions()[command.action],
+        "label": "Looking for the thing" if stroke and "object" in stroke.tool else actions()[command.action],
         "file": command.file,
         "page": command.page,
         "stroke": stroke and {"tool": stroke.tool, "radius": stroke.radius, "points": stroke.points.tolist()},
