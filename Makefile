@@ -47,6 +47,7 @@ bench: $(VENV)/has-dev
 	$(BIN)/python benchmarks/noise.py "$(FOLDER)"
 	$(BIN)/python benchmarks/dust.py "$(FOLDER)"
 	$(BIN)/python benchmarks/stains.py "$(FOLDER)"
+	$(BIN)/python benchmarks/text.py "$(FOLDER)"
 	$(BIN)/python benchmarks/bands.py "$(FOLDER)"
 	$(BIN)/python benchmarks/voids.py
 	$(BIN)/python benchmarks/tables.py
@@ -56,7 +57,7 @@ bench: $(VENV)/has-dev
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/size.py
 
-gallery: $(VENV)/has-dev
+gallery: $(VENV)/has-dev $(VENV)/has-select
 	$(BIN)/python benchmarks/gallery.py
 
 node_modules/.package-lock.json: package.json
@@ -70,6 +71,6 @@ $(VENV)/has-rmln: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-$(VENV)/has-test $(VENV)/has-dev: $(VENV)/has-%: pyproject.toml | $(BIN)/pip
+$(VENV)/has-test $(VENV)/has-dev $(VENV)/has-select: $(VENV)/has-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[$*]'
 	touch $@

@@ -92,6 +92,13 @@ def draw_removal(name: str, picture: str, mask: str, methods: list[str]) -> None
     save(name, ["original", "rmln", *methods[1:]], [[photo, *results]])
 
 
+def draw_pointed_at() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        photo, result = SAMPLES / "camera.png", Path(folder, "lawn.png")
+        inpaint_file(photo, result, object=["130,260", "230,125,190,387"], dilate=10)
+        save("removal.jpg", ["original", "rmln"], [[read(photo), read(result)]])
+
+
 def photograph_editor() -> None:
     with (
         chromium(find_chromium()) as browser,
@@ -111,7 +118,7 @@ def main() -> None:
     draw_scattered()
     draw_dust()
     draw_worn()
-    draw_removal("removal.jpg", "camera.png", "man.png", ["default"])
+    draw_pointed_at()
     draw_removal("spoon.jpg", "coffee.png", "spoon.png", ["default", "ShiftMap"])
     photograph_editor()
     compare(
