@@ -25,6 +25,8 @@ RIM, RIM_CELLS, RIM_SHARE = 2.0, 0.8, 0.012
 CRUMB = 0.04
 # A piece that lies further from the one pointed at than this share of its size is another such thing.
 APART = 0.3
+# A thing may reach out of its box by this share of the box's side.
+SLACK = 0.15
 _CLOSE_VIEWS_KEPT = 3
 
 
@@ -84,9 +86,7 @@ class Selector:
             (prompt.box[0].stop - top) / height,
         )
         embedding = self._embedding(view, run)
-        guesses = [
-            replace(one, log_odds=_alone(one.log_odds, point, box)) for one in embedding.guesses(point, box)
-        ]
+        guesses = [_as_meant(guess, point, box) for guess in embedding.guesses(point, box)]
         if not (guesses := [guess for guess in guesses if (guess.log_odds > 0).any()]):
             return None
         guess = _chosen(guesses, box, None if among is None else among[view])
@@ -140,7 +140,8 @@ def _whole(
 ) -> sam2.Guess | None:
     """A click on a fish's eye rates the fish near 0. Asked for that by a box, the model is sure of it."""
     largest = max(guesses, key=lambda guess: np.count_nonzero(guess.log_odds > 0))
-    own = _cleaned(largest.log_odds, point) > 0
+    pieces, _ = ndimage.label(_cleaned(largest.log_odds, point) > 0)
+    own = (pieces == pieces[_cell(point)]) & (pieces > 0)
     if largest is chosen or own.mean() > MOST or not (box := bounding_box(own[..., None])):
         return None
     (top, bottom), (left, right) = ((side.start / len(own), side.stop / len(own)) for side in box)
@@ -151,21 +152,31 @@ def _whole(
     return again if again.rating > CONFIRMED and overlap > OVERLAP else None
 
 
-def _alone(odds: np.ndarray, point: tuple[float, float] | None, box: tuple[float, ...] | None) -> np.ndarray:
-    """Asked for one of several like things, the model may give them all."""
+def _cell(point: tuple[float, float]) -> tuple[int, int]:
+    return int(point[1] * sam2.ANSWER_SIDE), int(point[0] * sam2.ANSWER_SIDE)
+
+
+def _as_meant(
+    guess: sam2.Guess, point: tuple[float, float] | None, box: tuple[float, ...] | None
+) -> sam2.Guess:
+    """The model may give the ground round a box, or all the things that are like the one at a point."""
+    odds, rating = guess.log_odds, guess.rating
+    meant = np.ones(odds.shape, bool)
     if box:
-        left, top, right, bottom = (max(int(edge * len(odds)), 0) for edge in box)
-        meant = np.zeros(odds.shape, bool)
-        meant[top : bottom + 1, left : right + 1] = True
-        return np.where(hysteresis.keep_seeded(meant & (odds > 0), odds > 0), odds, -np.abs(odds))
-    assert point
-    at = int(point[1] * len(odds)), int(point[0] * len(odds))
-    if odds[at] <= 0:
-        return odds
-    pieces, _ = ndimage.label(odds > 0, hysteresis.TOUCHING)
-    gap = APART * math.sqrt(np.count_nonzero(pieces == pieces[at]))
-    groups, _ = ndimage.label(ndimage.maximum_filter(odds > 0, round(gap) + 3))
-    return np.where(groups == groups[at], odds, -np.abs(odds))
+        at, (left, top, right, bottom) = (np.arange(len(odds)) + 0.5) / len(odds), box
+        meant = np.outer(
+            *(
+                abs(2 * at - low - high) <= (1 + 2 * SLACK) * (high - low) + 4 / len(odds)
+                for low, high in ((top, bottom), (left, right))
+            )
+        )
+        rating *= np.count_nonzero(meant & (odds > 0)) / max(np.count_nonzero(odds > 0), 1)
+    elif point and odds[_cell(point)] > 0:
+        pieces, _ = ndimage.label(odds > 0, hysteresis.TOUCHING)
+        gap = APART * math.sqrt(np.count_nonzero(pieces == pieces[_cell(point)]))
+        groups, _ = ndimage.label(ndimage.maximum_filter(odds > 0, round(gap) + 3))
+        meant = groups == groups[_cell(point)]
+    return sam2.Guess(np.where(meant, odds, -np.abs(odds)), float(rating))
 
 
 def _cleaned(odds: np.ndarray, point: tuple[float, float] | None) -> np.ndarray:
@@ -176,7 +187,7 @@ def _cleaned(odds: np.ndarray, point: tuple[float, float] | None) -> np.ndarray:
         is_crumb = areas < CRUMB * np.count_nonzero(odds > 0)
         is_crumb[0] = False
         if point and sign > 0:
-            is_crumb[regions[int(point[1] * len(odds)), int(point[0] * len(odds))]] = False
+            is_crumb[regions[_cell(point)]] = False
         odds = np.where(is_crumb[regions], np.float32(-sign), odds)
     return odds
 

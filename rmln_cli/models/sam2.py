@@ -27,18 +27,16 @@ class Guess:
 
 @cache
 def lacking() -> str | None:
-    """What to install, if anything. It imports neither, which takes seconds."""
+    """The command that installs what is lacking, if anything is. It imports neither, which takes seconds."""
     if find_spec("torch") and find_spec("transformers"):
         return None
-    return (
-        "selecting an object needs torch and transformers; install them with: pip install torch transformers"
-    )
+    return "pip install torch transformers"
 
 
 @cache
 def _load(path: Path) -> Any:
     if advice := lacking():
-        raise ModelError(advice)
+        raise ModelError(f"selecting an object needs: {advice}")
     import torch
     from safetensors.torch import load_file
 

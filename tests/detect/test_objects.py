@@ -42,6 +42,11 @@ def test_a_point_and_a_box_each_take_their_thing_with_no_rim(sam2_file, cli, put
     assert get("out.png")[~third, 0].max() < 140
 
 
+def test_a_box_limits_what_is_taken(sam2_file, cli, put, get, cat):
+    assert cli("mask --object 20,20,60,200 -o m.png --like", put("a.png", cat)).code == 0
+    assert not get("m.png")[:, 105:].any() and not get("m.png")[265:].any()
+
+
 def test_a_small_thing_in_a_large_picture_gets_a_sharp_outline(sam2_file, cli, put, get):
     picture, (star,) = scene((4000, 3000), (2900, 1100, 60))
     assert cli("mask --object 2900,1100 -o m.png --like", put("a.jpg", picture, quality=95)).code == 0

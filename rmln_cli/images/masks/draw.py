@@ -83,7 +83,8 @@ def _span(start: Length, length: Length, size: int) -> slice:
     first, count = (one.amount * size / 100 if isinstance(one, Percent) else one for one in (start, length))
     first += size * (first < 0)
     begin, end = (math.floor(at + 0.5 + 1e-9) for at in (first, first + count))
-    begin -= isinstance(start, Percent) and begin == end == size
+    if isinstance(start, Percent) and begin == size and end <= size + 1:
+        begin, end = size - 1, size
     return slice(begin, max(end, begin + 1))
 
 

@@ -11,7 +11,7 @@ const HINTS = {
   brush: "Brush over what should go, with a little to spare. Hold O to see the original.",
   eraser: "Brush over a fill to bring the original back.",
   rectangle: "Drag a box around what should go.",
-  object: "Click a thing, or drag a box round it. Alt-click takes a part away, and F removes it.",
+  object: "Click a thing, or drag a box round it. Alt-click spares a part. F fills what is marked.",
   lasso: "Draw around what should go. It is marked, and F fills it.",
   avoid: "Brush over the thing that was copied, where it really is, and not over the fill.",
   heal: "Brush, and the source is copied in. Alt-click to choose another.",
@@ -92,7 +92,7 @@ function drawFile({ name, file, files, unsaved }, shown) {
 }
 
 function drawStatus({ document: shown, progress, warming, canCancel, toInstall }, [running, ...behind]) {
-  const lacking = { heal: !hasSource() && SOURCE_HINT, object: toInstall && `First: ${toInstall}` };
+  const lacking = { heal: !hasSource() && SOURCE_HINT, object: toInstall && `To click things, first run: ${toInstall}` };
   const toolHint = lacking[settings.tool] || HINTS[settings.tool];
   const hint = shown?.review && !["avoid", "heal", "object"].includes(settings.tool) ? REVIEW_HINT : shown ? toolHint : "";
   const more = behind.length ? ` ${behind.length} more to do.` : "";

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from scipy import ndimage
 
-from rmln_cli.detect.objects import Prompt, Selector, Thing
+from rmln_cli.detect.objects import RIM, RIM_SHARE, Prompt, Selector, Thing
 from rmln_cli.detect.search import Search
 from rmln_cli.errors import InputError
 from rmln_cli.models import sam2
@@ -14,6 +15,7 @@ from rmln_cli.paint.document.regions import Region
 from rmln_cli.paint.tools import marking
 from rmln_cli.paint.tools.strokes import Stroke
 from rmln_cli.restore.context import Context
+from rmln_cli.solvers.problem import Tile
 
 # In the picture's pixels: a box with a shorter side is a click that slipped.
 _SMALLEST_BOX = 4
@@ -24,7 +26,7 @@ def click(
 ) -> None:
     """A small thing is marked at once, and then sharpened in the context that `meanwhile` gives."""
     if advice := sam2.lacking():
-        raise InputError(advice)
+        raise InputError(f"To click things, first run: {advice}")
     adds, review = stroke.tool == "object", document.open_review
     if not (prompt := _prompt(stroke, document.shape(page))) or (review.page != page if review else not adds):
         return
@@ -50,8 +52,19 @@ def _prompt(stroke: Stroke, shape: tuple[int, int]) -> Prompt | None:
 
 
 def _mark(document: Document, page: int, thing: Thing, adds: bool) -> None:
-    region = Region.of(thing.inside, thing.window)
+    region = Region.of(thing.inside, thing.window) if adds else _with_its_rim(thing, document.marks(page))
     if document.open_review:
         marking.correct(document, region, adds)
     else:
         marking.select(document, page, region)
+
+
+def _with_its_rim(thing: Thing, marks: np.ndarray) -> Region | None:
+    """Marks of a larger thing were grown further, and would stay as a ring round this one."""
+    side = 2 * round(RIM + RIM_SHARE * np.count_nonzero(marks) ** 0.5) + 1
+    tile = Tile.around(thing.window, 3 * side, marks.shape)
+    taken = np.zeros_like(marks[tile.window])
+    taken[tile.inner] = thing.inside
+    rest = marks[tile.window] & ~taken
+    thin = rest & ~ndimage.maximum_filter(ndimage.minimum_filter(rest, side), side)
+    return Region.of(taken | (thin & ndimage.maximum_filter(taken, 2 * side + 1)), tile.window)

@@ -74,7 +74,7 @@ class MissingSpec:
             from rmln_cli.models import sam2
 
             if advice := sam2.lacking():
-                raise ModelError(f"--object: {advice}")
+                raise ModelError(f"--object needs the extra 'select'; run: {advice}")
         if self.invert_mask and not self.mask:
             raise InputError("--invert-mask needs a --mask to invert")
         if self.per_channel and self.ratio is None and not self.mask:
