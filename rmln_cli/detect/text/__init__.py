@@ -41,7 +41,7 @@ def prepare(search: Search) -> Marker:
     if search.within is not None and (box := bounding_box(search.within[..., None])):
         window = Tile.around(box, max(problem.shape) // 12, problem.shape).window
     first = _look(whole, window, _LARGEST_ZOOM, run.part(0, 0.6))
-    closer = _closer_views(first, problem.shape)
+    closer = _second_views(first, problem.shape)
     steps = np.linspace(0.6, 1, len(closer) + 1).tolist()
     looks = [
         first,
@@ -99,7 +99,7 @@ def _lines(odds: np.ndarray, caution: float) -> tuple[np.ndarray, np.ndarray]:
     return (odds > LIKELY + LIKELY_RANGE * caution) & (lines > 0), lines
 
 
-def _closer_views(first: _Look, shape: tuple[int, int]) -> list[tuple[Window, float]]:
+def _second_views(first: _Look, shape: tuple[int, int]) -> list[tuple[Window, float]]:
     zoom, views = max(first.odds.shape) / max(_sides(first.window)), []
     for box in filter(None, ndimage.find_objects(_lines(first.odds, -0.4)[1])):
         rows, columns = (
@@ -109,6 +109,9 @@ def _closer_views(first: _Look, shape: tuple[int, int]) -> list[tuple[Window, fl
         height = rows.stop - rows.start
         if (wanted := min(_HEIGHT / height, 1)) > _CLOSER * zoom:
             views.append((Tile.around((rows, columns), 2 * height + 16, shape).window, wanted))
+        elif _CLOSER * wanted < zoom / 2:  # the network has met no letters this large
+            views.append((Tile.around((rows, columns), 3 * height, shape).window, _CLOSER * wanted))
+    views = [view for number, view in enumerate(views) if view[0] not in [one for one, _ in views[:number]]]
     return sorted(views, key=lambda view: -_sides(view[0])[1])[:_MOST_VIEWS]
 
 

@@ -35,6 +35,14 @@ def test_the_strokes_are_marked_with_their_outline_and_not_their_box(cat, ink, o
 
 
 @needs_model
+def test_huge_letters_are_marked_whole(cat):
+    ImageDraw.Draw(picture := Image.fromarray(cat)).text(
+        (30, 70), "SALE", "white", ImageFont.load_default(140), stroke_width=5
+    )
+    assert find_text(np.array(picture))[(np.array(picture) == 255).all(axis=2)].mean() > 0.99
+
+
+@needs_model
 def test_a_small_stamp_on_a_large_picture_is_marked_closely(cat):
     ground = np.array(Image.fromarray(cat).resize((3000, 2000)))
     picture, strokes = captioned(ground, (2450, 1880), 44, "orange")
