@@ -18,6 +18,8 @@ _BLUR = 1 / 330
 _FAINTEST = 0.004
 # No print's tone is quite even. Up to this much of that is no stain.
 _UNEVEN = 0.02
+# If no toning fits all of a print, one is fitted to this share of it: the calmest.
+_CALM = 0.7
 # Ink on a page has this much more red density than its paper.
 _INK = 0.9
 # The red and the green that a stain takes for its surplus of blue: usually, and at most.
@@ -79,8 +81,13 @@ def of(
 
 
 def _monochrome(pixels: np.ndarray, known: np.ndarray) -> Toning | None:
-    toning = Toning.of(pixels[known])
-    return None if own_colour.is_colour_photograph(pixels[..., 0], toning.surplus(pixels)) else toning
+    steep = np.hypot(*np.gradient(np.exp(-pixels[..., 0])))
+    # Across an edge, the blur mixes two tones into a colour that no tone has.
+    for fitted in (known, known & (steep <= np.quantile(steep[known], _CALM))):
+        toning = Toning.of(pixels[fitted])
+        if not own_colour.is_colour_photograph(pixels[..., 0], toning.surplus(pixels)):
+            return toning
+    return None
 
 
 def _dye(red: np.ndarray, surplus: np.ndarray, stained: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
