@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 
 from threadpoolctl import ThreadpoolController
@@ -24,12 +25,24 @@ def _controller() -> ThreadpoolController:
 
 
 @contextmanager
+def _held_by_one_thread(controller: ThreadpoolController) -> Iterator[None]:
+    """threadpoolctl lets only the thread that has set a limit lift it."""
+    with ThreadPoolExecutor(1, thread_name_prefix="rmln-blas") as keeper:
+        limit = keeper.submit(controller.limit, limits=1, user_api="blas").result()
+        try:
+            yield
+        finally:
+            with suppress(RuntimeError):  # the interpreter may be shutting down
+                keeper.submit(limit.restore_original_limits)
+
+
+@contextmanager
 def single_threaded() -> Iterator[None]:
     """The limit is process-wide, so the first job to enter sets it and the last to leave lifts it."""
     global _users
     with _lock:
         if not _users:
-            _limit.enter_context(_controller().limit(limits=1, user_api="blas"))
+            _limit.enter_context(_held_by_one_thread(_controller()))
         _users += 1
     try:
         yield
