@@ -108,7 +108,7 @@ def test_the_help_groups_the_options_with_the_common_ones_first(cli):
         title: re.findall(r"^  (?:-\w, )?(--[\w-]+)", text, re.MULTILINE) for title, text in sections.items()
     }
     first, second, *_ = flags.values()
-    assert first == ["--mask", "--detect", "--block", "--mr"] and second[0] == "--output"
+    assert first == ["--mask", "--detect", "--block", "--object", "--mr"] and second[0] == "--output"
     assert flags["Options"] == ["--help"]
 
 

@@ -39,7 +39,7 @@ class Request:
             )
             hint = f"an output needs -o {self.inputs[1]}" if names_output else "`rmln paint` has a brush"
             raise InputError(
-                f"say what is missing, with --mr, --block, --mask, --object or --detect "
+                f"say what is missing, with --object, --mr, --block, --mask or --detect "
                 f"(or give --noise); {hint}"
             )
         if spec.ratio == 1:
