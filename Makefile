@@ -50,6 +50,7 @@ bench: $(VENV)/has-dev
 	$(BIN)/python benchmarks/text.py "$(FOLDER)"
 	$(BIN)/python benchmarks/bands.py "$(FOLDER)"
 	$(BIN)/python benchmarks/voids.py
+	$(BIN)/python benchmarks/expected.py
 	$(BIN)/python benchmarks/tables.py
 	$(BIN)/python benchmarks/recovery.py
 	$(BIN)/python benchmarks/startup.py

@@ -1,9 +1,12 @@
 """Findings in the words of the command line, which the library uses too. The editor has some of its own."""
 
+from collections.abc import Mapping, Sequence
 from typing import assert_never
 
 from rmln_cli import findings
-from rmln_cli.wording import percent, some
+from rmln_cli.wording import listed, percent, some
+
+_MOST_NAMED = 20
 
 
 def in_words(finding: findings.Finding) -> str:
@@ -54,16 +57,51 @@ def in_words(finding: findings.Finding) -> str:
         case findings.ColourOfItsOwn(()):
             return (
                 "this looks like a colour or tinted picture, so no stain is taken out of it; "
-                "if the colour is only that of its mount, give the print with --within"
+                "if the colour is only that of its mount, or of one part, give the rest with --within"
             )
         case findings.ColourOfItsOwn(places):
             named = [f"{x},{y}" for x, y in places]
             return f"colour that is no stain, such as ink or tinting, stays at {some(named)}"
         case findings.NoColour():
-            return "no stain is found: they are known by their colour, in an RGB scan with 0 for black"
+            return "stains are known by their colour, so they need an RGB scan, and this has no colour"
+        case findings.Chosen(shares, errors, counts):
+            names = ["values"] if len(errors) == 1 else [f"channel {at}" for at in range(len(errors))]
+            stated = {name: error for name, error, count in zip(names, errors, counts, strict=True) if count}
+            return f"{chosen_in_words(shares)}; {errors_in_words(stated)}"
+        case findings.LowRankUnderNoise(size):
+            return (
+                f"the matrix is of low rank, plus noise of ±{size:.3g}; the expected error is that from the "
+                "noiseless value, and a measured one would differ by the noise too"
+            )
+        case findings.NothingPredicts():
+            return (
+                "no method guesses hidden values much better than their mean does, so the fill is little "
+                "more than that; do not trust it"
+            )
         case findings.LooksLikeStack(shape):
             return (
                 f"an array of the shape {shape} is read as {shape[2]} channels; give channel_axis=0 if it is "
                 f"a stack of {shape[0]} frames, or channel_axis=2 if it is not"
             )
     assert_never(finding)
+
+
+def chosen_in_words(shares: Sequence[tuple[str, float]]) -> str:
+    if len(shares) == 1:
+        return f"filled by {shares[0][0]}"
+    return f"filled by a blend of {listed([f'{name} ({share:.0%})' for name, share in shares])}"
+
+
+def _rounded(error: float) -> str:
+    return f"{float(format(error, '.3g')):g}"
+
+
+def errors_in_words(errors: Mapping[str, float | None], unit: str = "") -> str:
+    if all(error is None for error in errors.values()):
+        return f"expected error: {some(list(errors))} unknown, since too little is known to try the fill on"
+    shown = [
+        f"{name} {'unknown' if error is None else f'±{_rounded(error)} {unit}'.rstrip()}"
+        for name, error in errors.items()
+    ]
+    more = f", and {len(shown) - _MOST_NAMED} more in --json" if len(shown) > _MOST_NAMED else ""
+    return f"expected error: {', '.join(shown[:_MOST_NAMED])}{more} (mean absolute)"

@@ -93,8 +93,32 @@ class LooksLikeStack:
     shape: tuple[int, ...]
 
 
+@dataclass(frozen=True)
+class Chosen:
+    """What `auto` has filled with, and how it did on hidden values."""
+
+    shares: tuple[tuple[str, float], ...]  # of each fill in the blend
+    errors: tuple[float | None, ...]  # each channel's mean absolute one; None if too little is known to tell
+    counts: tuple[int, ...]  # the values in each channel that this holds for
+
+
+@dataclass(frozen=True)
+class NothingPredicts:
+    """No fill does much better than the mean."""
+
+
+@dataclass(frozen=True)
+class LowRankUnderNoise:
+    """The fill has no noise, so the error that is stated leaves that out."""
+
+    size: float  # the mean absolute one
+
+
 Finding = (
-    LooksLikeStack
+    LowRankUnderNoise
+    | Chosen
+    | NothingPredicts
+    | LooksLikeStack
     | Downloading
     | CrackedPrint
     | CoveredFeatures

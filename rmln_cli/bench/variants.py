@@ -80,7 +80,7 @@ def expand(
     """`fixed` and `sweeps` hold [METHOD.]NAME=VALUE, which goes to each method that has that parameter."""
     groups = {
         "paper": PAPER_METHODS,
-        "all": tuple(name for name, one in METHODS.items() if not one.for_tables),
+        "all": tuple(name for name, one in METHODS.items() if not (one.for_tables or one.chooses)),
     }
     named = list(dict.fromkeys(name for given in methods for name in groups.get(given, (given,))))
     names = [name for name in named if not Function.is_named_by(name)]

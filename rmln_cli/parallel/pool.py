@@ -127,6 +127,18 @@ class Pool:
         return future.result()
 
 
+class InlinePool(Pool):
+    """Runs each job at once on the caller's thread, for a job that is made of jobs itself."""
+
+    def __init__(self) -> None:
+        super().__init__(Executor(), 1, 1)
+
+    def run(
+        self, work: Callable[[Job, Worker], Result], jobs: Sequence[Job], progress: Progress | None = None
+    ) -> Iterator[tuple[Job, Result]]:
+        return ((job, work(job, Worker())) for job in jobs)
+
+
 def run_on_worker(work: Callable[[Job, Worker], Result], job: Job, worker: Worker) -> Result:
     with single_threaded():
         return work(job, worker)

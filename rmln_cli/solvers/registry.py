@@ -9,6 +9,7 @@ import numpy as np
 
 from rmln_cli.errors import InputError
 from rmln_cli.solvers import rmln, whole_matrix
+from rmln_cli.solvers.auto.settings import AutoParams
 from rmln_cli.solvers.factor.settings import FactorParams
 from rmln_cli.solvers.params import build
 from rmln_cli.solvers.patches.settings import QUALITIES, PatchParams
@@ -17,6 +18,7 @@ from rmln_cli.solvers.rivals import RIVALS
 from rmln_cli.wording import did_you_mean, listed
 
 DEFAULT_METHOD = "rmln-patch"
+AUTO_METHOD = "auto"
 TABLE_METHOD = "rmln-table"
 PAPER_METHOD = "rmln"
 
@@ -34,6 +36,7 @@ class Method:
     joins_planes: bool = False  # channels and frames help each other
     needs_one_unit: bool = False  # it compares neighbours, so a table's columns cannot be scaled apart
     for_tables: bool = False  # it takes rows as cases, and reports each column's expected error
+    chooses: bool = False  # among other methods, and reports `Chosen`
     tuned_by_table: bool = False  # `tables.low_rank` has settings for it
     least_error: Mapping[str, Any] = field(default_factory=dict)  # settings that give up looks for accuracy
 
@@ -62,6 +65,12 @@ def _restore_by_factors(problem: Problem, params: FactorParams, run: Run) -> np.
     return channels.restore(problem, params, run)
 
 
+def _restore_by_trial(problem: Problem, params: AutoParams, run: Run) -> np.ndarray:
+    from rmln_cli.solvers.auto import choice
+
+    return choice.restore(problem, params, run)
+
+
 METHODS = {
     method.name: method
     for method in (
@@ -76,6 +85,16 @@ METHODS = {
             joins_planes=True,
             needs_one_unit=True,
             least_error={"texture": 0},
+        ),
+        Method(
+            AUTO_METHOD,
+            "For measured data: tries several fills on hidden values, and says what error to expect",
+            AutoParams,
+            _restore_by_trial,
+            has_qualities=True,
+            joins_planes=True,
+            needs_one_unit=True,
+            chooses=True,
         ),
         Method(
             PAPER_METHOD,

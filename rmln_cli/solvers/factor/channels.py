@@ -45,6 +45,12 @@ def restore(problem: Problem, params: FactorParams, run: Run) -> np.ndarray:
     return result
 
 
+def fit_of(channel: Problem, params: FactorParams, run: Run) -> tuple[Fit, float]:
+    """The factors of one channel, and the unit that they are in."""
+    ((job, fits),) = run.pool.run(partial(_solve, params, run.seed, False), [_job(channel, 0)], run.progress)
+    return fits[-1], job.unit
+
+
 def _job(channel: Problem, index: int) -> _Job:
     places = np.nonzero(~channel.unknown[..., 0])
     values = channel.image[..., 0][places].astype(float)
