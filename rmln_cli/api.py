@@ -14,12 +14,13 @@ from numpy.typing import ArrayLike
 from rmln_cli import advice
 from rmln_cli.errors import InputError
 from rmln_cli.findings import LooksLikeStack, Report
+from rmln_cli.images.labelled import Labelled
 from rmln_cli.images.picture import Frame, Picture, looks_like_stack
 from rmln_cli.parallel import open_pool
 from rmln_cli.parallel.pool import Pool, Progress
 from rmln_cli.solvers.arrays import as_problem, is_picture, with_truth
 from rmln_cli.solvers.problem import Problem, Run, Tries, Truth
-from rmln_cli.solvers.registry import DEFAULT_METHOD, Method, configure, those_that
+from rmln_cli.solvers.registry import AUTO_METHOD, DEFAULT_METHOD, Method, configure, those_that
 from rmln_cli.solvers.trace import Trace
 
 if TYPE_CHECKING:
@@ -53,13 +54,15 @@ def inpaint(
     """Fill the missing values of a picture, raster or matrix. For a table, see `complete`.
 
     By default nobody should see where: wide holes get copied texture, and thin ones the picture's grain.
-    For measurements, such as terrain, pass `params={"texture": 0}`, which gives the least error.
+    For measurements, such as terrain, pass `method="auto"`, which tries several fills on hidden values and
+    tells `warn` or `report` what error to expect.
 
     Parameters
     ----------
     image : (H, W) or (H, W, C) array
         Of any integer or float dtype and any value range. It is not modified. A masked array's masked values
-        count as `ignore`, and a masked array comes back.
+        count as `ignore`, and a masked array comes back. So does an xarray DataArray, whose frames are
+        known by the names of its dimensions.
     missing : (H, W) array, or one of the image's shape
         True (not zero) where a value is to be filled. The values there are never read. Where the
         channels have different masks, they help each other.
@@ -119,6 +122,12 @@ def inpaint(
     >>> int(inpaint(heights, np.eye(8, dtype=bool), params={"texture": 0})[3, 3])
     7
     """
+    if labelled := Labelled.of(image, channel_axis):
+        image, missing, ignore, avoid, unique, truth = map(
+            labelled.plain, (image, missing, ignore, avoid, unique, truth)
+        )
+        channel_axis = 2 if np.ndim(image) == 3 else -1
+        params = {"bands": labelled.bands, **(params or {})} if method == AUTO_METHOD else params
     chosen, settings = configure(method, quality, params, noisy=noise is not None, traced=bool(trace))
     check_seed(seed)
     check_tries(tries, chosen)
@@ -161,7 +170,8 @@ def inpaint(
         hidden = np.atleast_3d(np.ma.getmaskarray(image)) & ~problem.wanted
         result = np.ma.array(result.astype(given.dtype, copy=False), mask=hidden, fill_value=given.fill_value)
     result = np.moveaxis(result, 2, axis) if given.ndim == 3 else result[..., 0]
-    return result.astype(given.dtype, copy=False)
+    result = result.astype(given.dtype, copy=False)
+    return labelled.like(result) if labelled else result
 
 
 def check_tries(tries: int, method: Method) -> None:

@@ -124,6 +124,19 @@ class TableInfo:
 
     names: tuple[str, ...]  # of the columns of numbers
     words: tuple[np.ndarray, ...] = ()  # the other columns, each cell as a number for its text
+    dates: tuple[np.ndarray, ...] = ()  # those of them that hold dates or times, in seconds
+    codes: tuple[int, ...] = ()  # the places of columns of numbers that are spelled like postcodes
+
+
+@dataclass(frozen=True)
+class VariableInfo:
+    """The variable of its file that a picture is."""
+
+    name: str
+    unit: str = ""
+    frames: int = 0  # all that it has, if only some can be read
+    is_series: bool = False  # its frames are known to be times
+    holds_classes: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,6 +152,7 @@ class Picture:
     native_names: tuple[str, ...] = ()  # parts of the file that only its own format keeps, in words
     sidecars: tuple[Sidecar, ...] = ()
     table: TableInfo | None = None
+    variable: VariableInfo | None = None
     unread: tuple[str, ...] = ()  # parts of the file that no output will have, in words
 
     @property
@@ -166,6 +180,12 @@ def looks_like_stack(shape: tuple[int, ...]) -> bool:
     """Whether the first of three axes is more likely time than the last is bands."""
     first, second, last = shape
     return last > _MOST_COLOURS and (2 * first < min(second, last) or first != second == last)
+
+
+def is_time_name(name: object) -> bool:
+    """Of a dimension."""
+    words = str(name).lower().split("_")
+    return "time" in words or "_".join(words) in ("t", "times", "date", "day", "month", "year")
 
 
 def size_text(shape: tuple[int, ...]) -> str:

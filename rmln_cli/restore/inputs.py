@@ -62,10 +62,10 @@ class InputFile:
     def is_folder(self) -> bool:
         return not self.piped and self.path.is_dir()
 
-    def read(self, max_megapixels: float) -> "Picture":
+    def read(self, max_megapixels: float, frames: range | None = None) -> "Picture":
         from rmln_cli.images.files.reading import read_picture
 
-        return read_picture(self.content, max_megapixels, variable=self.part)
+        return read_picture(self.content, max_megapixels, variable=self.part, frames=frames)
 
     def __str__(self) -> str:
         return str(self.path) + (f"[{self.part}]" if self.part else "")

@@ -4,7 +4,8 @@ import os
 import secrets
 import shutil
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -16,32 +17,48 @@ _creating = threading.Lock()
 
 def write_atomically(path: Path, data: bytes) -> None:
     """Put `data` at `path`, making its folders. On any failure an existing file stays as it was."""
-    try:
+    with _explained(path):
         if path.exists() and not path.is_file():
             path.write_bytes(data)  # a pipe or a device must not be replaced by a file
-        else:
-            _replace(Path(os.path.realpath(path)), data)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+            return
+    with drafting(path) as draft, _explained(path):
+        _unfinished[draft].write(data)
 
 
-def _replace(path: Path, data: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".rmln-{secrets.token_hex(6)}.part")
+@contextmanager
+def drafting(path: Path) -> Iterator[Path]:
+    """An empty, hidden file, which becomes `path` if the block ends well and is removed if not."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".rmln-{secrets.token_hex(6)}.part")
     try:
-        with _creating:
-            file = _unfinished[draft] = draft.open("xb")
-        with file:
-            if path.exists():
-                with suppress(OSError):  # some file systems have no permissions
-                    shutil.copymode(path, draft)
-            file.write(data)
+        with _explained(path):
+            target.parent.mkdir(parents=True, exist_ok=True)
+            with _creating:
+                file = _unfinished[draft] = draft.open("xb")
+        if target.exists():
+            with suppress(OSError):  # some file systems have no permissions
+                draft.chmod(target.stat().st_mode | 0o600)
+        yield draft
+        with _explained(path), file:
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
+        with suppress(OSError):
+            shutil.copymode(target, draft)
+        with _explained(path):
+            draft.replace(target)
     finally:
+        with suppress(OSError, KeyError):
+            _unfinished[draft].close()
         _remove(draft)
         _unfinished.pop(draft, None)
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
 
 
 def _remove(draft: Path) -> None:

@@ -90,12 +90,16 @@ FITS = Format(
 )
 NPY = Format("npy", "NPY", (".npy",), rb"\x93NUMPY", _holds("grey cmyk alpha 16-bit raster pages"))
 MAT = Format("mat", "MAT", (".mat",), rb"MATLAB 5\.0", NPY.holds, has_variables=True)
+NETCDF = Format(
+    "netcdf", "NetCDF", (".nc", ".nc4"), rb"CDF[\x01\x02\x05]|\x89HDF\r\n\x1a\n",
+    _holds("grey 16-bit raster pages"), has_variables=True,
+)  # fmt: skip
 CSV = Format(
     "csv", "CSV", (".csv", ".tsv"), rb"(?!)", _holds("grey 16-bit raster"), dialects=True
 )  # known by its name alone
 
-READ = (PNG, TIFF, JPEG, WEBP, AVIF, HEIC, JXL, BMP, GIF, PNM, FITS, NPY, MAT, CSV)
-ARRAYS = (NPY, MAT)
+READ = (PNG, TIFF, JPEG, WEBP, AVIF, HEIC, JXL, BMP, GIF, PNM, FITS, NPY, MAT, NETCDF, CSV)
+ARRAYS = (NPY, MAT, NETCDF)
 FORMATS = {format.name: format for format in READ if format.holds}  # those that are written too
 FORMAT_LIST = ", ".join(format.label for format in READ)
 

@@ -39,7 +39,7 @@ def _identify(stream: BinaryIO, source: Path | bytes) -> Format:
         raise InputError(kind.refusal)
     if named is unsupported.RAW and format is formats.TIFF:  # most raw files pose as one
         raise InputError(named.refusal)
-    if format:
+    if format and not (named and format is formats.NETCDF):  # other files of HDF5 start alike
         return format
     if not head:
         raise InputError("is empty")
@@ -91,13 +91,14 @@ def read_picture(
     max_megapixels: float = DEFAULT_MAX_MEGAPIXELS,
     format: Format | None = None,
     variable: str | None = None,
+    frames: range | None = None,
 ) -> Picture:
     """Read a file with its sidecars, or the bytes of one.
 
     An InputError gives the cause; the caller adds the name. `format` is for bytes that do not tell
-    their own, as a table's.
+    their own, as a table's. Of a NetCDF series, only the `frames` are read.
     """
-    picture = _read_stored(source, max_megapixels, format, variable)
+    picture = _read_stored(source, max_megapixels, format, variable, frames)
     return replace(picture, frames=tuple(map(to_display, picture.frames)))
 
 
@@ -107,6 +108,12 @@ def as_time_series(picture: Picture) -> Picture:
     return format.codec.as_time_series(picture) if format and format in formats.ARRAYS else picture
 
 
+def measure_series(path: Path, variable: str | None) -> tuple[int, int, int, int]:
+    """The frames, height, width and bands of a NetCDF file's variable."""
+    with _decoding(formats.NETCDF):
+        return formats.NETCDF.codec.measure(path, variable)
+
+
 def read_extension(source: Path | bytes, extension: str, max_megapixels: float) -> list[np.ndarray]:
     """Where each plane of a FITS file's extension is not 0."""
     with _open(source) as stream, _decoding(formats.FITS):
@@ -114,7 +121,11 @@ def read_extension(source: Path | bytes, extension: str, max_megapixels: float) 
 
 
 def _read_stored(
-    source: Path | bytes, max_megapixels: float, format: Format | None = None, variable: str | None = None
+    source: Path | bytes,
+    max_megapixels: float,
+    format: Format | None = None,
+    variable: str | None = None,
+    frames: range | None = None,
 ) -> Picture:
     with _open(source) as stream:
         format = format or _identify(stream, source)
@@ -124,7 +135,8 @@ def _read_stored(
             )
         ledger = Ledger(stream, max_megapixels)
         with _decoding(format):
-            picture = format.codec.decode(stream, ledger, *([variable] if variable else []))
+            chosen = [variable, frames] if format is formats.NETCDF else [variable] * bool(variable)
+            picture = format.codec.decode(stream, ledger, *chosen)
             picture = replace(picture, frames=refresh.cleaned(picture.frames, ledger))
         if isinstance(source, Path):
             picture = sidecar_contents.attach(

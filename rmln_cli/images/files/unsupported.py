@@ -40,7 +40,7 @@ _KINDS = (
     UnsupportedFormat(
         "a microscope's or scanner's own file", "czi nd2 lif oib vsi dm3 dm4 mrc nii nrrd xisf"
     ),
-    UnsupportedFormat("a raster in another format", "img hgt bil bip bsq ecw sid nc hdf h5 vrt grib npz"),
+    UnsupportedFormat("a raster in another format", "img hgt bil bip bsq ecw sid hdf h5 vrt grib npz"),
     UnsupportedFormat("a spreadsheet", "xlsx xlsm xlsb xls ods numbers", advice="save it as CSV first"),
     UnsupportedFormat("a table in a binary format", "parquet feather dta sav", advice="save it as CSV first"),
     UnsupportedFormat("a vector drawing or a document", "svg eps pdf djvu"),

@@ -19,12 +19,21 @@ from rmln_cli.restore.missing.spec import MissingSpec
 
 
 @dataclass(frozen=True)
+class Part:
+    """The frames of a long series that are in memory."""
+
+    frames: range
+    total: int
+
+
+@dataclass(frozen=True)
 class Companions:
     """Those of one picture."""
 
     mask: InputFile | None = None
     areas: Mapping[str, InputFile] = field(default_factory=dict)  # by the name that the option gave
     infrared: InputFile | None = None
+    part: Part | None = None
 
     def all(self) -> list[InputFile]:
         return [file for file in (self.mask, self.infrared, *self.areas.values()) if file]
@@ -57,25 +66,30 @@ def read_mask_file(
     warn: Reporter = _unheard,
     note: Reporter = _unheard,
     spec: MissingSpec | None = None,
+    part: Part | None = None,
 ) -> list[np.ndarray]:
     """One mask a frame, from a file that has one for all or one for each. `note` hears how it was read."""
     invert, per_channel = (spec.invert_mask, spec.per_channel) if spec else (False, False)
+    count, total = 0, part.total if part else len(frames)
     with errors_about(f"mask {source}"):
         if source.part and identify(source.content) is formats.FITS:
             planes = read_extension(source.content, source.part, max_megapixels)
             found = [InterpretedMask(plane != invert) for plane in planes]
         else:
-            found = mask_files.masks_of(
-                source.read(max_megapixels), frames[0], len(frames), invert, per_channel
-            )
+            picture = source.read(max_megapixels, part.frames if part else None)
+            found = mask_files.masks_of(picture, frames[0], total, invert, per_channel)
+            count = picture.variable.frames if picture.variable and picture.variable.is_series else 0
+    count = count or len(found)
+    if count not in (1, total):
+        raise InputError(f"the mask {source} has {count} frames but the picture has {total}")
+    if part and len(found) == total:
+        found = found[part.frames.start : part.frames.stop]
     for say, messages in ((note, {one.how for one in found}), (warn, {one.doubt for one in found})):
         for message in sorted(messages - {""}):
             say(f"the mask {source} {message}")
     marked = [marks.marked for marks in found]
     if len(marked) == 1:
         marked *= len(frames)
-    if len(marked) != len(frames):
-        raise InputError(f"the mask {source} has {len(marked)} frames but the picture has {len(frames)}")
     for mask, frame in zip(marked, frames, strict=True):
         mask_files.check_mask_size(mask, frame.shape, str(source))
     return marked
@@ -88,11 +102,12 @@ def read_marked(
     max_megapixels: float,
     warn: Reporter,
     note: Reporter,
+    part: Part | None = None,
 ) -> list[np.ndarray]:
     """The mask file's part of each frame's mask."""
-    marked = read_mask_file(source, frames, max_megapixels, warn, note, spec)
+    marked = read_mask_file(source, frames, max_megapixels, warn, note, spec, part)
     advice = "leave out" if spec.invert_mask else "white is filled, so try"
-    if not any(mask.any() for mask in marked):
+    if not part and not any(mask.any() for mask in marked):
         warn(f"the mask {source} is empty: it marks no pixel to fill")
     elif _leaves_only_zeros(marked[0], frames[0]):
         warn(f"the mask {source} leaves nothing but zeros, and may be inverted; {advice} --invert-mask")
@@ -126,7 +141,9 @@ def read_areas(
     except InputError as error:
         raise InputError(f"{flag}: {error}") from error
     for name in (area for area in areas if isinstance(area, str)):
-        marked = read_mask_file(files.areas[name], frames, max_megapixels, context.warn, context.note)
+        marked = read_mask_file(
+            files.areas[name], frames, max_megapixels, context.warn, context.note, None, files.part
+        )
         if not any(mask.any() for mask in marked):
             context.warn(f"{flag} {files.areas[name]} is empty: it marks no pixel")
         found = list(map(np.logical_or, found, marked))

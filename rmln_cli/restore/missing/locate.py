@@ -69,7 +69,7 @@ def locate(
     marked: Sequence[np.ndarray | None] = [None] * len(frames)
     if files.mask:
         marked = companion_files.read_marked(
-            spec, files.mask, frames, max_megapixels, context.warn, context.note
+            spec, files.mask, frames, max_megapixels, context.warn, context.note, files.part
         )
     options = {"--within": spec.within, "--keep": spec.keep, "--avoid": spec.avoid}
     areas = list(
@@ -88,11 +88,13 @@ def locate(
         context.note(
             f"the header names a colour mosaic ({pattern}), so each colour is judged and filled as its own"
         )
-    found, spared, is_any = [], [], False
+    found, spared, is_any, first = [], [], False, files.part.frames.start if files.part else 0
     warned: dict[str, list[int]] = defaultdict(list)
     for index, area in enumerate(areas):
         step = area.minded(replace(context.step(index, len(frames)), warn=partial(_hold_back, warned, index)))
-        whole = detection.add_to(_stated(spec, frames[index], index, marked[index]), index, area.within, step)
+        whole = detection.add_to(
+            _stated(spec, frames[index], first + index, marked[index]), index, area.within, step
+        )
         is_any = is_any or bool(whole.anywhere.any())
         if (
             area.avoid is not None
@@ -105,11 +107,11 @@ def locate(
         _warn_of_left_planes(spec, found[-1], len(frames) > 1, step)
         spared.append(_spared_damage(whole, area, len(frames) > 1) if spec.is_real else None)
     for message, pages in warned.items():
-        numbers = [str(page + 1) for page in pages]
+        numbers = [str(first + page + 1) for page in pages]
         context.warn(
             f"frame{'s' * (len(pages) > 1)} {some(numbers)}: {message}" if len(frames) > 1 else message
         )
-    if not any(missing.anywhere.any() for missing in found):
+    if not files.part and not any(missing.anywhere.any() for missing in found):
         _explain_nothing(spec, picture, found, is_any, context)
     return [replace(one, skipped=either(one.skipped, more)) for one, more in zip(found, spared, strict=True)]
 

@@ -15,7 +15,7 @@ from rmln_cli.images.files.codecs import npy
 from rmln_cli.images.files.codecs.mat import elements
 from rmln_cli.images.files.codecs.mat.elements import HEADER_BYTES, Variable
 from rmln_cli.images.files.ledger import Ledger
-from rmln_cli.images.picture import Encoded, Frame, Metadata, Picture
+from rmln_cli.images.picture import Encoded, Frame, Metadata, Picture, VariableInfo
 from rmln_cli.wording import did_you_mean, listed
 
 _NEW_HEADER = b"MATLAB 5.0 MAT-file, written by rmln".ljust(116) + bytes(8) + b"\0\1IM"
@@ -47,7 +47,9 @@ def decode(stream: BinaryIO, ledger: Ledger, name: str | None = None) -> Picture
     stack = stack.astype(bool) if chosen.is_logical else np.ascontiguousarray(stack)
     model, meta = "rgb" if bands == 3 else "grey", Metadata(native=_Source(data[: found[-1].end], chosen))
     return Picture(
-        tuple(Frame.of(pixels, model=model, alpha=None, meta=meta) for pixels in stack), measured=True
+        tuple(Frame.of(pixels, model=model, alpha=None, meta=meta) for pixels in stack),
+        measured=True,
+        variable=VariableInfo(chosen.name),
     )
 
 

@@ -1,0 +1,135 @@
+"""NetCDF, classic and 4, through netCDF4. One variable is the picture.
+
+The output is a copy of the input in which the changed values are overwritten, so nothing else can change.
+"""
+
+import shutil
+import tempfile
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from rmln_cli.images.files.codecs import npy
+from rmln_cli.images.files.codecs.netcdf import dataset
+from rmln_cli.images.files.codecs.netcdf.axes import Axes
+from rmln_cli.images.files.codecs.netcdf.dataset import attribute
+from rmln_cli.images.files.codecs.netcdf.packing import Packing
+from rmln_cli.images.files.ledger import Ledger
+from rmln_cli.images.picture import Encoded, Frame, Metadata, Picture, VariableInfo
+from rmln_cli.images.validity import find_nodata, in_type
+
+
+@dataclass(frozen=True)
+class _Source:
+    content: Path | bytes
+    name: str
+
+
+def measure(path: Path, name: str | None) -> tuple[int, int, int, int]:
+    """The variable's frames, height, width and bands."""
+    with dataset.opened(path) as file:
+        return Axes.of(dataset.choose(file, name)[1]).shape
+
+
+def decode(stream: BinaryIO, ledger: Ledger, name: str | None = None, frames: range | None = None) -> Picture:
+    """With `frames`, only those of a series."""
+    content = Path(stream.name) if isinstance(getattr(stream, "name", None), str) else stream.read()
+    with dataset.on_disk(content) as path:
+        dataset.check_whole(path)
+        with dataset.opened(path) as file:
+            name, variable = dataset.choose(file, name)
+            axes, packing = Axes.of(variable), Packing.of(variable)
+            count, height, width, bands = axes.shape
+            frames = (
+                range(count) if frames is None or count == 1 else range(count)[frames.start : frames.stop]
+            )
+            ledger.admit(width, height, len(frames), bands)
+            ledger.kept("the dimensions and attributes", ledger.whole)
+            for other in sorted(dataset.variables(file).keys() - {name}):
+                ledger.kept(f"the variable {other}")
+            values, missing = packing.unpack(
+                np.ascontiguousarray(axes.to_stack(variable[axes.index(frames)]))
+            )
+            is_classes = attribute(variable, "flag_meanings") is not None
+            info = VariableInfo(name, str(attribute(variable, "units", "")), count, axes.has_time, is_classes)
+    meta = Metadata(native=_Source(content, name))
+    return Picture(
+        tuple(_frame(*pair, packing, meta) for pair in zip(values, missing, strict=True)),
+        measured=True,
+        variable=info,
+    )
+
+
+def _frame(values: np.ndarray, missing: np.ndarray, packing: Packing, meta: Metadata) -> Frame:
+    if values.dtype.kind == "f":
+        return Frame(values, meta=meta)
+    nodata = packing.codes[0].item() if packing.codes and missing.any() else None
+    others = missing if nodata is None else missing & (values != nodata)
+    return Frame.of(
+        values, model="grey", alpha=None, nodata=nodata, masked=missing if others.any() else None, meta=meta
+    )
+
+
+def overwrite(path: Path, picture: Picture, first: int = 0) -> None:
+    """Put what has changed into a copy of the picture's file, from the frame `first` on."""
+    with dataset.opened(path, "r+") as file:
+        variable = dataset.variables(file)[picture.frames[0].meta.native.name]
+        axes, packing = Axes.of(variable), Packing.of(variable)
+        new = npy.stacked(picture)
+        if len(new) > axes.shape[0]:  # bands that were taken for time
+            new = np.moveaxis(new[..., 0], 0, 2)[None]
+        index = axes.index(range(first, first + len(new)))
+        stored = np.array(axes.to_stack(variable[index]), variable.dtype.newbyteorder("="))
+        changed = (new != packing.unpack(stored)[0]) & np.isfinite(new)
+        if changed.any():
+            stored[changed] = packing.pack(new[changed]).view(stored.dtype)
+            variable[index] = axes.to_stored(stored)
+
+
+def encode(picture: Picture) -> Encoded:
+    source: _Source | None = picture.frames[0].meta.native
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "out.nc")
+        if source is None:
+            _create(path, picture)
+        else:
+            with dataset.on_disk(source.content) as original:
+                shutil.copyfile(original, path)
+            overwrite(path, picture)
+        return Encoded(path.read_bytes(), exact=False)
+
+
+def _create(path: Path, picture: Picture) -> None:
+    stack, first = npy.stacked(picture).transpose(0, 3, 1, 2), picture.frames[0]
+    stack = stack.astype(np.float32) if stack.dtype == np.float16 else stack
+    sizes = dict(zip(("time", "band", "y", "x"), stack.shape, strict=True))
+    sizes = {name: size for name, size in sizes.items() if size > 1 or name in "yx"}
+    fill: Any = in_type(first.nodata, stack.dtype)
+    if (
+        fill is None
+        and stack.dtype.kind == "f"
+        and any(find_nodata(one) is not None for one in picture.frames)
+    ):
+        fill = np.nan
+    with dataset.opened(path, "w") as file:
+        for name, size in sizes.items():
+            file.createDimension(name, size)
+        variable = file.createVariable("values", stack.dtype, tuple(sizes), "zlib", fill_value=fill)
+        variable.set_auto_maskandscale(False)
+        variable[:] = stack.reshape(tuple(sizes.values()))
+
+
+def as_time_series(picture: Picture) -> Picture:
+    """With its bands as frames, if no dimension says that it is time."""
+    first = picture.frames[0]
+    if len(picture.frames) > 1 or (picture.variable and picture.variable.is_series):
+        return picture
+    bands = [np.s_[..., [band]] for band in range(first.pixels.shape[2])]
+    masks = [None if first.masked is None else first.masked[band] for band in bands]
+    frames = (
+        replace(first, pixels=first.pixels[band], masked=mask)
+        for band, mask in zip(bands, masks, strict=True)
+    )
+    return replace(picture, frames=tuple(frames))

@@ -1,0 +1,61 @@
+"""Which of a variable's dimensions are time, rows and columns."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rmln_cli.images.files.codecs.netcdf.dataset import attribute
+from rmln_cli.images.picture import is_time_name
+
+_NAMES = {"X": ("x", "lon", "longitude"), "Y": ("y", "lat", "latitude")}
+
+
+@dataclass(frozen=True)
+class Axes:
+    order: tuple[int, ...]  # time, if there is one, then rows and columns, and then all that makes the bands
+    has_time: bool
+    stored: tuple[int, ...]  # the variable's shape
+
+    @classmethod
+    def of(cls, variable: Any) -> "Axes":
+        kinds, shape = list(map(_kind, variable.get_dims())), variable.shape
+        # Time by stations is one plane.
+        time = [kinds.index("T")] if "T" in kinds and len(shape) > 2 else []
+        rest = [axis for axis in range(len(shape)) if axis not in time]
+        if "X" in kinds and "Y" in kinds:
+            grid = [kinds.index("Y"), kinds.index("X")]
+        else:
+            grid = sorted(sorted(rest, key=lambda axis: shape[axis] > 1)[-2:])
+        return cls((*time, *grid, *(axis for axis in rest if axis not in grid)), bool(time), shape)
+
+    @property
+    def shape(self) -> tuple[int, int, int, int]:
+        """(frames, height, width, bands)."""
+        frames, height, width, *bands = [1] * (not self.has_time) + [self.stored[axis] for axis in self.order]
+        return frames, height, width, int(np.prod(bands))
+
+    def index(self, frames: range) -> tuple[slice, ...]:
+        is_time = (self.has_time and axis == self.order[0] for axis in range(len(self.order)))
+        return tuple(slice(frames.start, frames.stop) if one else slice(None) for one in is_time)
+
+    def to_stack(self, stored: np.ndarray) -> np.ndarray:
+        return stored.transpose(self.order).reshape(-1, *self.shape[1:])
+
+    def to_stored(self, stack: np.ndarray) -> np.ndarray:
+        sizes = [self.stored[axis] for axis in self.order]
+        return stack.reshape(-1, *sizes[1:]).transpose(np.argsort(self.order))
+
+
+def _kind(dimension: Any) -> str:
+    """T, X, Y or nothing, by the CF conventions or else by its name."""
+    coordinate, name = dimension.group().variables.get(dimension.name), dimension.name.lower()
+    axis, units, standard = (
+        str(attribute(coordinate, key, "")).lower() for key in ("axis", "units", "standard_name")
+    )
+    if axis == "t" or " since " in units or standard == "time" or is_time_name(name):
+        return "T"
+    for kind, names in _NAMES.items():
+        if axis == kind.lower() or name in names or standard in names:
+            return kind
+    return "T" if dimension.isunlimited() and not axis and not standard else ""
