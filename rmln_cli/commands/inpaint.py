@@ -19,7 +19,7 @@ class Filling(groups.Filling):
         _fill(
             metavar="NAME",
             autocompletion=options.complete_method,
-            help="One that `rmln methods` lists.  [default: rmln-patch; rmln-table for tables]",
+            help="One that `rmln methods` lists.  [default: rmln-patch; auto for measured data]",
         ),
     ]
     quality: options.Quality
@@ -56,7 +56,7 @@ class Writing(groups.Writing):
         str | None,
         _output(
             metavar="NAME",
-            help="png, tiff, jpg, webp, avif, jxl, bmp, gif, pnm, fits, npy, mat or csv.  "
+            help="png, tiff, jpg, webp, avif, jxl, bmp, gif, pnm, fits, nc, npy, mat or csv.  "
             "[default: the input's if that is lossless, else PNG]",
         ),
     ]

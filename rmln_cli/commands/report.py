@@ -6,8 +6,8 @@ from rmln_cli.commands import console
 from rmln_cli.commands.table import Table, figure, finite_mean
 from rmln_cli.parallel.pool import Pool
 from rmln_cli.restore.context import Context
+from rmln_cli.restore.jobs.outcomes import Failure, Restored
 from rmln_cli.restore.jobs.outputs import STDOUT
-from rmln_cli.restore.jobs.picture_job import Failure, Restored
 from rmln_cli.restore.jobs.plan import FileJob
 from rmln_cli.restore.jobs.request import Request
 from rmln_cli.restore.jobs.run import run_jobs

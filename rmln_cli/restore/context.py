@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 
 from rmln_cli import advice
-from rmln_cli.findings import Downloading, Finding
+from rmln_cli.findings import Chosen, Downloading, Finding, LowRankUnderNoise
 from rmln_cli.parallel.pool import Pool, Progress, part
 from rmln_cli.solvers.problem import Run
 
@@ -12,7 +13,8 @@ Reporter = Callable[[str], None]
 
 
 def warn_of(context: "Context", finding: Finding) -> None:
-    (context.note if isinstance(finding, Downloading) else context.warn)(advice.in_words(finding))
+    is_news = isinstance(finding, Downloading | Chosen | LowRankUnderNoise)
+    (context.note if is_news else context.warn)(advice.in_words(finding))
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,10 @@ class Context:
     def step(self, index: int, count: int) -> "Context":
         """For one of `count` equal steps."""
         return self.part(index / count, (index + 1) / count)
+
+    def without_repeats(self) -> "Context":
+        """For a job in parts, each of which may have the same to say."""
+        return replace(self, warn=cache(self.warn), note=cache(self.note))
 
     def about(self, name: object) -> "Context":
         """With a file's name before every message."""

@@ -85,7 +85,7 @@ def _filled_alpha(frame: Frame, missing: Missing, solver: Solver, context: Conte
         return alpha
     if (known := alpha[~unread]).min() == known.max():
         return np.where(missing.pixels, known[0], alpha)
-    alpha = replace(solver, tries=1).fill(alpha, missing.pixels, context, missing.avoided)
+    alpha = solver.without_trials().fill(alpha, missing.pixels, context, missing.avoided)
     return np.clip(alpha, 0, frame.opaque, out=alpha, where=missing.pixels, casting="unsafe")
 
 

@@ -7,18 +7,22 @@ from dataclasses import replace
 import numpy as np
 
 from rmln_cli.errors import InputError
+from rmln_cli.findings import Chosen
 from rmln_cli.images import mosaic, palette
 from rmln_cli.images.picture import Frame, Picture
 from rmln_cli.restore.context import Context
-from rmln_cli.restore.fill import frame_task, lost_frames, planes
+from rmln_cli.restore.fill import expectation, frame_task, lost_frames, planes
 from rmln_cli.restore.fill.frame_task import Task
 from rmln_cli.restore.fill.solver import Solver
 from rmln_cli.restore.fill.tracing import Tracing
 from rmln_cli.restore.missing.masks import Missing
+from rmln_cli.solvers.auto.settings import PATCH_GROUPS
 from rmln_cli.solvers.trace import Trace
 
 # With `across_frames`, this many channels at most are solved together.
 _MOST_CHANNELS = 512
+# While `auto` finds patch groups best for every frame, it tries only three frames in this many.
+_TRIED_EVERY = 30
 
 
 def restore_picture(
@@ -53,8 +57,12 @@ def _restore(
         context.warn("--across-frames does nothing: there is only one frame")
         solver = replace(solver, across_frames=False)
     lost: dict[int, np.ndarray] = {}
+    choices = expectation.Expectation()
     for number, batch in enumerate(batches):
-        step, tasks = context.step(number, len(batches)), []
+        step, tasks = choices.listening(context.step(number, len(batches)), passes_on=True), []
+        own_solver = (
+            solver if number % _TRIED_EVERY < 3 or not _agree(choices.heard) else solver.without_trials()
+        )
         split = max(frame_task.alpha_share(frames[index], missing[index]) for index in batch)
         for place, index in enumerate(batch):
             with _errors_about_frame([index], count):
@@ -63,7 +71,7 @@ def _restore(
         if tracing and (truth := tracing.truth_for(frames[batch[0]], batch[0])):
             tasks[0] = replace(tasks[0], planes=replace(tasks[0].planes, truth=truth))
         with _errors_about_frame(batch, count):
-            done = _solve(tasks, solver, step.part(split, 1), tracing.trace if tracing else None)
+            done = _solve(tasks, own_solver, step.part(split, 1), tracing.trace if tracing else None)
         for index, task, frame in zip(batch, tasks, done, strict=True):
             frames[index] = frame
             if not task.live.all() and task.lost.any():
@@ -71,7 +79,14 @@ def _restore(
         levels += [task.noise for task in tasks if task.noise is not None]
     if lost:
         frames = lost_frames.fill(frames, missing, lost, solver.labels, context)
+        if solver.chooses:
+            counts = np.sum([np.count_nonzero(one, axis=(0, 1)) for one in lost.values()], axis=0).tolist()
+            context.report(Chosen((("a line in time", 1.0),), (None,) * len(counts), tuple(counts)))
     return frames, sum(levels) / len(levels) if levels else None
+
+
+def _agree(choices: Sequence[Chosen]) -> bool:
+    return len(choices) > 2 and all(one.shares == ((PATCH_GROUPS, 1.0),) for one in choices)
 
 
 def restore_frame(frame: Frame, missing: Missing, solver: Solver, context: Context) -> Frame:
@@ -109,13 +124,23 @@ def _solve(
             task.planes.bands(task.bands(infrared)).by_colour(task.frame.mosaic) for task in chosen.values()
         ]
         noise = sum(task.noise or 0 for task in chosen.values()) / len(chosen)
+        bands = [
+            0 if task.frame.mosaic else band
+            for task, part in zip(chosen.values(), parts, strict=True)
+            for band in (
+                range(part.values.shape[2])
+                if task.frame.mosaic
+                else np.flatnonzero(task.bands(infrared)).tolist()
+            )
+        ]
+        step = expectation.by_band(step, bands)
         solved = planes.solve(parts, solver, noise, step, None if infrared else trace)
         for (index, task), values in zip(chosen.items(), solved, strict=True):
             values = mosaic.joined(values, task.frame.shape) if task.frame.mosaic else values
-            if (bands := task.bands(infrared)).all():
+            if (own := task.bands(infrared)).all():
                 colours[index] = values
             else:
-                colours.setdefault(index, task.planes.values.copy())[..., bands] = values
+                colours.setdefault(index, task.planes.values.copy())[..., own] = values
     return [
         frame_task.finish(task, colours[index] if index in colours else task.planes.values.copy())
         for index, task in enumerate(tasks)

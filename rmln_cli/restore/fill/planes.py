@@ -62,6 +62,8 @@ def solve(
         # No place has a class in all of them, so they cannot help each other.
         steps = (context.step(index, len(parts)) for index in range(len(parts)))
         return [solve([part], solver, noise, step, trace)[0] for part, step in zip(parts, steps, strict=True)]
+    if solver.chooses and len(parts) > 1 and len({part.values.shape[2] for part in parts}) == 1:
+        solver = replace(solver, params={"bands": parts[0].values.shape[2], **solver.params})
     filled = solver.fill(
         whole.values,
         whole.wanted,

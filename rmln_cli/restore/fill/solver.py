@@ -10,13 +10,14 @@ import numpy as np
 from rmln_cli import api
 from rmln_cli.errors import InputError
 from rmln_cli.images.files import formats
-from rmln_cli.images.picture import Picture
+from rmln_cli.images.picture import Picture, VariableInfo
 from rmln_cli.restore import option_values
 from rmln_cli.restore.context import Context
 from rmln_cli.restore.missing.masks import either, union
 from rmln_cli.restore.options import Filling
 from rmln_cli.solvers.problem import Truth
 from rmln_cli.solvers.registry import (
+    AUTO_METHOD,
     DEFAULT_METHOD,
     METHODS,
     PAPER_METHOD,
@@ -41,6 +42,7 @@ class Solver:
     tries: int = 1
     by_columns: bool = False  # each column has a scale of its own
     tiled: bool | None = None
+    may_choose: bool = False  # measured data then gets `auto`
 
     @classmethod
     def of(cls, filling: Filling, seed: int, traced: bool) -> "Solver":
@@ -56,10 +58,11 @@ class Solver:
             filling.across_frames,
             traced,
             option_values.whole("--tries", filling.tries, 1),
+            may_choose=True,
         )
 
     def method_for(self, table: bool) -> str:
-        if self.method is not None:
+        if self.method is not None and not (table and self.method == AUTO_METHOD):
             return self.method
         if table and (self.params or self.labels or self.noise is not None):  # the tables' own takes none
             return PAPER_METHOD
@@ -83,13 +86,29 @@ class Solver:
         """Whether another try gives another fill."""
         return not self.labels and configure(self.method_for(False), self.quality, self.params)[1].texture > 0
 
+    @property
+    def chooses(self) -> bool:
+        return METHODS[self.method_for(False)].chooses and not self.labels
+
+    def without_trials(self) -> "Solver":
+        """Patch groups in the place of `auto`, and one try."""
+        if not self.chooses:
+            return replace(self, tries=1)
+        return replace(self, method=DEFAULT_METHOD, params=METHODS[DEFAULT_METHOD].least_error)
+
     def settled(self, picture: Picture) -> "Solver":
         """With the defaults for this picture: tables are matrices, and measurements get no texture."""
         is_table = picture.format == formats.CSV.name
         method = METHODS[self.method_for(is_table)]
         # Patches, classes and one noise level all say that the table is a grid in one unit.
         by_columns = is_table and not (method.needs_one_unit or self.labels or self.noise is not None)
-        labels = self.labels or (picture.holds_classes and self.noise is None and not self.traced)
+        variable = picture.variable or VariableInfo("")
+        are_classes = picture.holds_classes or variable.holds_classes
+        labels = self.labels or (are_classes and self.noise is None and not self.traced)
+        is_open = not (self.method or self.params or labels or self.traced) and self.noise is None
+        if self.may_choose and is_open and self.tries == 1 and picture.measured and not is_table:
+            method = METHODS[AUTO_METHOD]
+        joins = self.across_frames or (variable.is_series and len(picture.frames) > 1 and method.joins_planes)
         params = {**method.least_error, **self.params} if picture.measured and not labels else self.params
         if self.traced and by_columns:
             raise InputError(
@@ -97,7 +116,13 @@ class Solver:
             )
         tiled = False if picture.measured else None
         return replace(
-            self, method=method.name, params=params, labels=labels, by_columns=by_columns, tiled=tiled
+            self,
+            method=method.name,
+            params=params,
+            labels=labels,
+            by_columns=by_columns,
+            tiled=tiled,
+            across_frames=joins,
         )
 
     def fill(

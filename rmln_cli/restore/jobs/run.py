@@ -8,17 +8,42 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from rmln_cli import parallel
-from rmln_cli.errors import InputError
+from rmln_cli.errors import ClusterError, InputError, ModelError
+from rmln_cli.images.files import formats
 from rmln_cli.parallel.pool import Pool, Progress
 from rmln_cli.restore.context import Context, Reporter
-from rmln_cli.restore.jobs import plan
-from rmln_cli.restore.jobs.picture_job import Failure, Restored, restore_file
+from rmln_cli.restore.jobs import picture_job, plan, series_job
+from rmln_cli.restore.jobs.outcomes import Failure, Restored
 from rmln_cli.restore.jobs.plan import FileJob
 from rmln_cli.restore.jobs.request import PathName, Request
 from rmln_cli.restore.options import Filling, Limiting, Marking, Resources, Writing, take
 
 # Each picture in flight is held in this machine's memory, however large the cluster.
 _MOST_AT_ONCE = 32
+
+
+def restore_file(job: FileJob, request: Request, context: Context) -> Restored | Failure:
+    """Whatever is wrong with this one picture is reported in the outcome, and stops no other."""
+    name = str(job.source)
+    if job.problem:
+        return Failure(name, job.problem)
+    if job.skipped:
+        method = request.solver.method_for(formats.by_suffix(job.source.path) is formats.CSV)
+        return Restored(name, str(job.output), method, skipped=True)
+    try:
+        return _kind_of(job)(job, request, context)
+    except (ClusterError, ModelError, BrokenPipeError):
+        raise  # every later picture would fail in the same way
+    except InputError as error:
+        return Failure(name, str(error))
+    except MemoryError:
+        return Failure(name, "not enough memory")
+    except Exception as error:
+        return Failure(name, f"unexpected {type(error).__name__}: {error}", error.with_traceback(None))
+
+
+def _kind_of(job: FileJob) -> Callable[[FileJob, Request, Context], Restored]:
+    return series_job.run if series_job.suits(job) else picture_job.run
 
 
 def run_jobs(

@@ -1,0 +1,81 @@
+"""What a job says about its marks and its defaults."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import reduce
+
+import numpy as np
+
+from rmln_cli.findings import Finding, TightMask
+from rmln_cli.images import validity
+from rmln_cli.images.files import formats
+from rmln_cli.images.picture import Picture
+from rmln_cli.restore.context import Context
+from rmln_cli.restore.fill.solver import Solver
+from rmln_cli.restore.missing.masks import Missing, either, union
+from rmln_cli.restore.missing.spec import MissingSpec
+from rmln_cli.wording import counted, percent
+
+# Nobody expects texture in these.
+_ARRAYS = [format.name for format in formats.ARRAYS]
+
+
+def share_in_words(missing: Sequence[Missing], ratio: float, per_channel: bool, picture: Picture) -> str:
+    corrected = sum(int(where.sum()) for one in missing if (where := one.corrected) is not None)
+    corrected_share = corrected / sum(one.pixels.size for one in missing)
+    if not corrected or per_channel:
+        parts = "cells" if picture.table else "values" if per_channel else "pixels"
+        return f"{percent(ratio)} of the {parts} to fill"
+    rest = f", and {percent(ratio - corrected_share)} to fill" if ratio > corrected_share else ""
+    return f"{percent(corrected_share)} of the pixels to correct{rest}"
+
+
+def explain_defaults(
+    picture: Picture, asked: Solver, settled: Solver, ratio: float, context: Context
+) -> None:
+    if ratio and settled.params != asked.params:
+        context.note("measured data gets the least-error fill, with no texture; --set texture=1 adds it")
+    if ratio and settled.chooses and not asked.method and picture.format not in _ARRAYS:
+        context.note(
+            "measured data gets the least-error fill of a trial, with no texture; --set texture=1 adds it"
+        )
+    if settled.tries > 1 and not settled.varies:
+        context.warn("--tries does nothing: with no texture to copy, every try gives the same fill")
+    if settled.labels and not asked.labels:
+        what = "a raster with a colour table" if picture.holds_classes else "a variable with flag_meanings"
+        context.note(f"{what} holds classes, so it is filled as with --labels")
+    elif picture.holds_classes and not settled.labels:
+        flag = "--trace" if settled.noise is None else "--noise"
+        context.warn(f"a raster with a colour table holds classes, which {flag} mixes like colours")
+
+
+def minding(spec: MissingSpec, context: Context) -> Context:
+    """Among a model's many marks some seem tight by chance, and growing them all would do harm."""
+
+    def advise(own: Context, finding: Finding) -> None:
+        if not isinstance(finding, TightMask):
+            context.advise(own, finding)
+
+    is_stated = spec.mask or spec.blocks or spec.objects
+    return replace(context, advise=advise) if spec.models and not is_stated else context
+
+
+def unseen(picture: Picture, missing: Sequence[Missing]) -> tuple[np.ndarray, np.ndarray]:
+    """The places that no frame knows, and those that are filled in one at least."""
+    unknown = (
+        np.atleast_3d(
+            union(union(one.pixels, one.samples), either(validity.find_unusable(frame), one.skipped))
+        )
+        for frame, one in zip(picture.frames, missing, strict=True)
+    )
+    never = reduce(np.logical_and, (one.all(axis=2) for one in unknown))
+    return np.asarray(never), reduce(np.logical_or, (one.anywhere for one in missing))
+
+
+def warn_of_unseen(places: tuple[np.ndarray, np.ndarray], picture: Picture, context: Context) -> None:
+    if count := int(np.count_nonzero(places[0] & places[1])):
+        example = ", as in --within 'FILE.nc[mask]'" if picture.format == formats.NETCDF.name else ""
+        context.warn(
+            f"no frame knows {counted(count, 'place')}, so the fill there is only a guess from around; "
+            f"if that is land in a map of the sea, --within can spare it{example}"
+        )

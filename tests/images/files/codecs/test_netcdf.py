@@ -1,0 +1,130 @@
+"""NetCDF files, read back with netCDF4 and xarray; and a DataArray in the library."""
+
+import numpy as np
+import pytest
+
+from rmln_cli import inpaint
+from rmln_cli.restore.jobs import series_job
+
+netCDF4 = pytest.importorskip("netCDF4")
+xarray = pytest.importorskip("xarray")
+
+TIME, LAT, LON = np.indices((7, 24, 30))
+TRUTH = 15 + np.sin(LAT / 4) + np.cos(LON / 5) + TIME / 4
+LAND = (LAT < 4) & (LON < 5)
+CLOUD = (abs(LAT - 12) < 3) & (abs(LON - 4 * TIME - 3) < 3)
+FILL = "inpaint a.nc --detect nodata --within a.nc[sea] -o out.nc"
+
+
+def make(path, format="NETCDF4", dtype="f4", order=(0, 1, 2), gaps=CLOUD | LAND, **attributes):
+    with netCDF4.Dataset(path, "w", format=format) as file:
+        names = "step", "lat", "lon"
+        for name, size in zip(names, TRUTH.shape, strict=True):
+            file.createDimension(name, size)
+            file.createVariable(name, "f8", name)[:] = np.arange(size)
+        file["step"].units, file.title = "days since 2020-01-01", "A sea"
+        file.createVariable("sea", "i1", names[1:])[:] = ~LAND[0]
+        more = {"compression": "zlib", "complevel": 6, "chunksizes": (2, 6, 6)} if format == "NETCDF4" else {}
+        fill = attributes.pop("_FillValue", None)
+        sst = file.createVariable("sst", dtype, [names[axis] for axis in order], fill_value=fill, **more)
+        sst.setncatts({"units": "K", **attributes})
+        sst[:] = np.ma.array(TRUTH, mask=gaps).transpose(order)
+        if more:
+            file.createGroup("notes").createVariable("who", str, "step")[0] = "someone"
+
+
+def stored(path):
+    """Everything in the file, with the values of `sst` apart."""
+
+    def walk(group):
+        group.set_auto_maskandscale(False)
+        for name, one in group.variables.items():
+            values = None if name == "sst" else np.asarray(one[...]).tolist()
+            yield name, one.dimensions, one.dtype, repr(one.__dict__), one.filters(), one.chunking(), values
+        yield group.__dict__, [list(walk(child)) for child in group.groups.values()]
+
+    with netCDF4.Dataset(path) as file:
+        return (file.data_model, list(walk(file))), file["sst"][:]
+
+
+def read(path):
+    with xarray.open_dataset(path) as file:
+        return file.sst.transpose("step", "lat", "lon").values
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        {"format": "NETCDF3_CLASSIC", "_FillValue": -999},
+        {"format": "NETCDF3_64BIT_OFFSET", "missing_value": np.float32(1e20)},
+        {"dtype": "i2", "scale_factor": 0.001, "add_offset": 15.0, "_FillValue": -32768},
+        {"order": (2, 1, 0), "_FillValue": np.nan},
+    ],
+)
+def test_the_gaps_are_filled_and_all_else_stays(cli, tmp_path, layout):
+    make(tmp_path / "a.nc", **layout)
+    result = cli(FILL, "--json")
+    assert (result.code, result.warnings) == (0, "") and " K (mean absolute)" in result.err
+    assert result.records[0]["expected_error"]["sst"] < 0.02
+    filled, (before, old), (after, new) = read("out.nc"), stored("a.nc"), stored("out.nc")
+    assert np.abs(filled - TRUTH)[CLOUD].max() < 0.05 and np.isnan(filled[LAND]).all()
+    kept = ~CLOUD.transpose(layout.get("order", (0, 1, 2)))
+    assert before == after and old[kept].tobytes() == new[kept].tobytes()
+
+
+def test_values_beyond_the_valid_range_are_gaps_and_no_fill_is(cli, tmp_path):
+    make(tmp_path / "a.nc", dtype="i2", gaps=False, scale_factor=0.01, valid_range=np.int16([0, 1750]))
+    assert cli("inpaint a.nc --detect nodata -o out.nc").code == 0
+    assert stored("a.nc")[1].max() > 1750 >= stored("out.nc")[1].max()
+
+
+def test_without_a_mask_a_warning_counts_the_places_that_no_frame_knows(cli, tmp_path):
+    make(tmp_path / "a.nc")
+    assert "no frame knows 20 places" in cli("inpaint a.nc --detect nodata").warnings
+
+
+def test_a_long_series_is_read_in_parts_with_its_masks(cli, tmp_path, monkeypatch):
+    make(tmp_path / "a.nc", gaps=LAND | (TIME == 2), _FillValue=-1)
+    np.save(tmp_path / "m.npy", CLOUD)
+    monkeypatch.setattr(series_job, "PART_FRAMES", (2, 2))
+    monkeypatch.setattr(series_job, "_BESIDE", 1)
+    result = cli(FILL, "--mask", "m.npy", "--save-mask", "used.npy")
+    assert (result.code, result.warnings) == (0, "")
+    assert np.abs(read("out.nc") - TRUTH)[~LAND].max() < 0.3
+    assert np.array_equal(np.load("used.npy") > 0, (CLOUD | (TIME == 2)) & ~LAND)
+    assert cli(FILL, "-f", "--max-megapixels", 4.5 * 24 * 30 / 1e6).code == 0
+
+
+def test_other_formats_get_the_values_and_a_warning(cli, tmp_path):
+    make(tmp_path / "a.nc", dtype="i2", scale_factor=0.001, add_offset=15.0, _FillValue=-32768)
+    assert "the variable sea" in cli(FILL.replace("out.nc", "out.npy")).warnings
+    assert np.nanmax(np.abs(np.load("out.npy") - TRUTH)) < 0.05
+    assert cli("inpaint out.npy --block 9,9,2,2 --across-frames -o back.nc").code == 0
+    assert np.nanmax(np.abs(xarray.load_dataarray("back.nc").values - TRUTH)) < 0.05
+
+
+@pytest.mark.parametrize("format", ["NETCDF3_CLASSIC", "NETCDF4"])
+def test_a_file_that_is_cut_short_is_refused(cli, tmp_path, files, format):
+    make(path := tmp_path / "a.nc", format)
+    path.write_bytes(path.read_bytes()[:-40])
+    assert "damaged" in cli("inpaint a.nc --detect nodata").errors[0] and files() == {"a.nc"}
+
+
+def test_a_variable_must_be_named_among_several(cli, tmp_path):
+    make(tmp_path / "a.nc")
+    with netCDF4.Dataset(tmp_path / "a.nc", "a") as file:
+        file["notes"].createVariable("salt", "f4", file["sst"].dimensions)[:] = TRUTH
+    assert "sst (step, lat, lon) and notes/salt" in cli("inpaint a.nc --detect nodata").errors[0].replace(
+        "sea (lat, lon), ", ""
+    )
+    assert "did you mean sst" in cli("inpaint a.nc[sts] --detect nodata").errors[0]
+    assert cli("inpaint a.nc[notes/salt] --block 9,9,2,2").code == 0
+
+
+def test_a_data_array_comes_back_as_one():
+    given = xarray.DataArray(
+        np.where(CLOUD, np.nan, TRUTH), {"time": np.arange(7)}, ("time", "lat", "lon"), "sst", {"units": "K"}
+    )
+    result = inpaint(given, given.isnull().transpose("lon", "time", "lat"), method="auto")
+    assert result.identical(given.copy(data=result.values)) and np.abs(result - TRUTH).max() < 0.05
+    assert given.isnull().any()
