@@ -6,6 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri
 
+from rmln_cli.solvers.tables.arrangement import Arrangement
+
 # Rows count as being in order where neighbours are at least this much alike, and not by chance.
 _ORDERED = 0.25
 # A column is heavy-tailed if its standard deviation is this many times its quartiles' distance.
@@ -18,6 +20,12 @@ _KNOTS = 512
 class Columns:
     values: np.ndarray  # (rows, columns), standardised, with NaN in the gaps
     indicators: np.ndarray  # (rows, levels): one column of 0 and 1 for each level of a column of words
+    arrangement: Arrangement
+    phases: np.ndarray | None = None  # of each row, in a cycle
+
+    def of_rows(self, rows: np.ndarray) -> "Columns":
+        phases = None if self.phases is None else self.phases[rows]
+        return Columns(self.values[rows], self.indicators[rows], self.arrangement.of_rows(rows), phases)
 
     @cached_property
     def known(self) -> np.ndarray:

@@ -1,12 +1,14 @@
 """`rmln-table`: try several models on hidden cells of the table itself, and blend them column by column."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rmln_cli.parallel.pool import Worker, part
 from rmln_cli.solvers.problem import Problem, Run
-from rmln_cli.solvers.tables import limits, models, validation
+from rmln_cli.solvers.tables import angles, arrangement, cycle, limits, models, validation
+from rmln_cli.solvers.tables.arrangement import Arrangement
 from rmln_cli.solvers.tables.columns import Columns
 
 # Models are tried on about this many known cells in all, in up to this many folds.
@@ -17,6 +19,8 @@ _STRETCHES, _TRIED_ROWS = 6, 4500
 _WORTH_RUNNING = 0.01
 # A column of words helps if it has at most this many levels, and this many rows for each.
 _LEVELS, _ROWS_A_LEVEL = 20, 4
+# An arrangement counts under this roughness. Under this share of the rows' own, they are sorted by it.
+_SMOOTH, _SMOOTHER = 0.7, 0.6
 
 
 @dataclass(frozen=True)
@@ -43,11 +47,11 @@ def restore(problem: Problem, run: Run) -> np.ndarray:
         table = np.where(one.unknown, np.nan, one.image.astype(float))[..., 0]
         values = complete(table, [], replace(run, progress=stage)).values
         filled = one.wanted[..., 0] & ~np.isnan(values)
-        result[filled, index] = _cast(values[filled], result.dtype)
+        result[filled, index] = cast(values[filled], result.dtype)
     return result
 
 
-def _cast(values: np.ndarray, dtype: np.dtype) -> np.ndarray:
+def cast(values: np.ndarray, dtype: np.dtype) -> np.ndarray:
     """A trend may lead beyond what the type can hold."""
     if dtype.kind == "f":
         return values.clip(np.finfo(dtype).min, np.finfo(dtype).max)
@@ -58,16 +62,20 @@ def _cast(values: np.ndarray, dtype: np.dtype) -> np.ndarray:
     return result
 
 
-def complete(table: np.ndarray, words: list[np.ndarray], run: Run) -> Completion:
+def complete(
+    table: np.ndarray, words: list[np.ndarray], run: Run, dates: Sequence[np.ndarray] = ()
+) -> Completion:
     """Fill the NaN of a float64 table. `words` are its other columns, each cell as a number for its text.
 
-    A column with no known value is estimated from its neighbours.
+    `dates` are those of them that hold times, in seconds. A column with no known value is
+    estimated from its neighbours.
     """
     low, high = np.fmin.reduce(table), np.fmax.reduce(table)
     varied, empty = low < high, np.isnan(low)
-    values, errors = np.where(np.isnan(table), low, table), np.where(low == high, 0.0, np.nan)
+    is_constant = (low == high) & (np.count_nonzero(~np.isnan(table), axis=0) > 1)
+    values, errors = np.where(np.isnan(table), low, table), np.where(is_constant, 0.0, np.nan)
     if np.isnan(table[:, varied]).any():
-        found = _complete_varied(table[:, varied], _indicators(words, len(table)), run)
+        found = _complete_arranged(table[:, varied], words, dates, run)
         values[:, varied], errors[varied] = found.values, found.errors
     for row in values if empty.any() and not empty.all() else ():
         row[empty] = np.interp(np.flatnonzero(empty), np.flatnonzero(~empty), row[~empty])
@@ -83,10 +91,34 @@ def _indicators(words: list[np.ndarray], rows: int) -> np.ndarray:
     return np.hstack(found)[:, : 2 * _LEVELS]
 
 
-def _complete_varied(table: np.ndarray, indicators: np.ndarray, run: Run) -> Completion:
+def _complete_arranged(
+    table: np.ndarray, words: list[np.ndarray], dates: Sequence[np.ndarray], run: Run
+) -> Completion:
+    """In the order that suits the rows, and with angles unwound."""
+    indicators, plain = _indicators(words, len(table)), Arrangement.plain(len(table))
+    tried = table[:, np.flatnonzero(np.isnan(table).any(axis=0))[: arrangement.TRIED]]
+    rows, roughness, usual = arrangement.find(table, Columns(tried, indicators, plain).scores, words, dates)
+    rows = rows if roughness < _SMOOTH or rows.is_dated else plain
+    order = rows.order if rows is not plain and roughness < _SMOOTHER * usual else plain.order
+    given = table[order]
+    turns = {at: turn for at, column in enumerate(given.T) if (turn := angles.turn_of(column))}
+    unwound = given.copy() if turns else given
+    for at, turn in turns.items():
+        unwound[:, at] = angles.unwound(given[:, at], turn)
+    found = _complete_varied(unwound, indicators[order], rows.of_rows(order), run)
+    for at, turn in turns.items():
+        known = given[~np.isnan(given[:, at]), at]
+        filled = limits.plausible(angles.wound(found.values[:, at], known, turn), known, np.inf)
+        found.values[:, at] = np.where(np.isnan(given[:, at]), filled, given[:, at])
+        found.errors[at] = np.minimum(found.errors[at], turn / 4)
+    return Completion(found.values[np.argsort(order)], found.errors)
+
+
+def _complete_varied(table: np.ndarray, indicators: np.ndarray, rows: Arrangement, run: Run) -> Completion:
     size = np.fmax.reduce(np.abs(table))  # so that no square overflows
     centre, unit = np.nanmean(table / size, axis=0) * size, np.nanstd(table / size, axis=0) * size
-    whole, width = Columns(table / unit - centre / unit, indicators), table.shape[1]
+    standard, width = table / unit - centre / unit, table.shape[1]
+    whole = Columns(standard, indicators, rows, cycle.find(standard, rows))
     sample = _sample(whole)
     chosen = models.suited(sample, len(table), centre, unit)
     trial = _try(chosen, whole, sample, run.part(0, 0.7))
@@ -112,6 +144,9 @@ def _complete_varied(table: np.ndarray, indicators: np.ndarray, run: Run) -> Com
     values[gaps] = whole.expand(blend, gaps[1]) * unit[gaps[1]] + centre[gaps[1]]
     for column in np.unique(gaps[1]):
         known = whole.known[:, column]
+        if whole.phases is not None:
+            kept = cycle.kept_to_phase(values[:, column], table[:, column], rows, whole.phases)
+            values[~known, column] = kept[~known]
         values[~known, column] = limits.plausible(
             values[~known, column], table[known, column], errors[column]
         )
@@ -126,13 +161,13 @@ def _sample(whole: Columns) -> Columns:
     length = _TRIED_ROWS // _STRETCHES
     starts = np.linspace(0, rows - length, _STRETCHES).astype(int)
     taken = np.union1d(starts[:, None] + np.arange(length), whole.known.argmax(axis=0))
-    return Columns(whole.values[taken], whole.indicators[taken])
+    return whole.of_rows(taken)
 
 
 def _try(chosen: list[models.Model], whole: Columns, sample: Columns, run: Run) -> _Trial:
     rng, count = np.random.default_rng(run.seed), int(np.clip(_TRIED_CELLS // sample.known.sum(), 1, _FOLDS))
     folds = [validation.hide(whole.known, sample.known, rng) for _ in range(count)]
-    tables = [Columns(np.where(fold, np.nan, sample.values), sample.indicators) for fold in folds]
+    tables = [replace(sample, values=np.where(fold, np.nan, sample.values)) for fold in folds]
     found = _run([(model, *fold) for model in chosen for fold in zip(tables, folds, strict=True)], run)
     by_model = [np.hstack(found[start : start + count]) for start in range(0, len(found), count)]
     return _Trial(

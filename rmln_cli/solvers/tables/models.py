@@ -8,13 +8,15 @@ import numpy as np
 
 from rmln_cli.solvers import rmln
 from rmln_cli.solvers.scale import FULL
-from rmln_cli.solvers.tables import factors, gaussian, low_rank, neighbours, series
+from rmln_cli.solvers.tables import arrangement, cycle, factors, gaussian, low_rank, neighbours, series
 from rmln_cli.solvers.tables.columns import Columns
 from rmln_cli.solvers.whole_matrix import Matrix
 
 Model = Callable[[Columns], list[np.ndarray]]
 # Covariances and distances between rows take too long for more columns than this.
 _WIDEST = 160
+# So does the search for columns that help a series, for more than this.
+_WIDEST_HELPED = 2000
 # RMLN takes a hundred decompositions, so it runs only up to this many cells times the shorter side.
 _MOST_FOR_RMLN = 4e7
 
@@ -26,6 +28,10 @@ def suited(columns: Columns, rows: int, centre: np.ndarray, unit: np.ndarray) ->
     models: list[Model] = [_median]
     if columns.ordered.any() or rows < 30:
         models.append(_series)
+    if not columns.arrangement.is_plain:
+        models.append(partial(_along, -centre / unit))
+    if columns.phases is not None:
+        models.append(partial(_cycle, -centre / unit))
     if 0 < others < _WIDEST:
         models += [_gaussian, _gaussian_on_scores, _neighbours]
         models += [
@@ -57,8 +63,29 @@ def _median(columns: Columns) -> list[np.ndarray]:
 
 def _series(columns: Columns) -> list[np.ndarray]:
     table, back = _compressed(columns)
-    found = (back(series.autoregressive(table, columns.ordered, helped)) for helped in (False, True))
+    helped = (False, True) if table.shape[1] < _WIDEST_HELPED else (False,)
+    found = (back(series.autoregressive(table, columns.ordered, one)) for one in helped)
     return [series.straight(columns.values), *found]
+
+
+def _along(zeros: np.ndarray, columns: Columns) -> list[np.ndarray]:
+    return _by_column(columns, zeros, partial(arrangement.along, rows=columns.arrangement))
+
+
+def _cycle(zeros: np.ndarray, columns: Columns) -> list[np.ndarray]:
+    assert columns.phases is not None
+    return _by_column(columns, zeros, partial(cycle.fills, rows=columns.arrangement, phases=columns.phases))
+
+
+def _by_column(
+    columns: Columns, zeros: np.ndarray, fills: Callable[[np.ndarray, float], list[np.ndarray]]
+) -> list[np.ndarray]:
+    """Where `fills` has no answer, as in a group with no known value, the other columns give one."""
+    found = np.stack([fills(*pair) for pair in zip(columns.values.T, zeros, strict=True)], axis=2)
+    if (lacking := ~np.isfinite(found) & ~columns.known).any():
+        others = _gaussian_on_scores if 1 < len(zeros) < _WIDEST else _median
+        found = np.where(lacking, others(columns)[0], found)
+    return list(found)
 
 
 def _gaussian(columns: Columns) -> list[np.ndarray]:

@@ -1,5 +1,7 @@
 """Hide known cells in gaps like the real ones, and weigh the models by how well they guess them."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 # The share of the known cells that one fold hides. More would leave the models too little to go by.
@@ -7,6 +9,8 @@ _HIDDEN = 0.1
 # A column's estimate counts by (least error / its error) to this power, less so while few cells were hidden.
 _SHARPNESS, _FEW = 8, 40
 _PICKS = 16
+# Pairs of columns take memory by the square of their number.
+_WIDEST_PAIRED = 2000
 
 
 def groups_of(known: np.ndarray) -> np.ndarray:
@@ -22,12 +26,9 @@ def hide(known: np.ndarray, part: np.ndarray, rng: np.random.Generator) -> np.nd
     lengths, is_lost = np.minimum(stops - starts, max(height // 10, 1)), np.asarray(gaps.all(axis=1))
     if gaps.mean() > 0.5:  # long runs are then mere chance
         lengths = np.minimum(lengths, 3)
-    counts = gaps.T.astype(np.float32) @ gaps.astype(np.float32)
-    together = (counts / np.maximum(gaps.sum(axis=0), 1)[:, None] - gaps.mean(axis=0) > 0.3) | np.eye(
-        width, dtype=bool
-    )
+    together, partners = _together(gaps)
     # Every column with gaps is tried equally often, however few they are.
-    cover = lengths * np.where(is_lost[starts], width, together.sum(axis=1)[columns])
+    cover = lengths * np.where(is_lost[starts], width, partners[columns])
     chances = 1 / np.bincount(columns, cover)[columns]
     chances /= chances.sum()
     count = max(round(_HIDDEN * height * len(np.unique(columns)) / (chances @ cover)), 1)
@@ -41,9 +42,21 @@ def hide(known: np.ndarray, part: np.ndarray, rng: np.random.Generator) -> np.nd
     hidden = np.zeros_like(part)
     for at in np.array_split(np.arange(len(runs)), len(runs) * width // 2**22 + 1):
         real = starts[runs[at]] + steps[at]
-        events, lost = np.nonzero(gaps[real] & (together[columns[runs[at]]] | is_lost[real, None]))
+        events, lost = np.nonzero(gaps[real] & (together(columns[runs[at]]) | is_lost[real, None]))
         hidden[places[at][events], lost] = True
     return hidden & part & (part & ~hidden).any(axis=0)
+
+
+def _together(gaps: np.ndarray) -> tuple[Callable[[np.ndarray], np.ndarray], np.ndarray]:
+    """Gives, for some columns, which others tend to be lost with each; and for each, how many those are."""
+    width = gaps.shape[1]
+    if width > _WIDEST_PAIRED:
+        return lambda columns: columns[:, None] == np.arange(width), np.ones(width, int)
+    counts = gaps.T.astype(np.float32) @ gaps.astype(np.float32)
+    pairs = (counts / np.maximum(gaps.sum(axis=0), 1)[:, None] - gaps.mean(axis=0) > 0.3) | np.eye(
+        width, dtype=bool
+    )
+    return pairs.__getitem__, pairs.sum(axis=1)
 
 
 def weigh(errors: np.ndarray, groups: np.ndarray, width: int) -> np.ndarray:
@@ -54,14 +67,15 @@ def weigh(errors: np.ndarray, groups: np.ndarray, width: int) -> np.ndarray:
         errors
         / (np.median(sizes, axis=0) / np.maximum(np.bincount(columns, minlength=width), 1) + 1e-12)[columns]
     )
-    weights = np.empty((len(errors), 2 * width))
+    weights, order = np.empty((len(errors), 2 * width)), np.argsort(columns, kind="stable")
+    cells = np.split(order, columns[order].searchsorted(np.arange(1, width)))
     for kind in range(2):
         pool = groups // width == kind
         pool = pool if pool.any() else ~pool
         common = _select(errors[:, pool])
         for column in range(width):
-            own = errors[:, pool & (columns == column)]
-            if not (count := own.shape[1]):
+            own = errors[:, cells[column][pool[cells[column]]]]
+            if (count := own.shape[1]) <= _FEW / 10 * (width > _WIDEST_PAIRED):
                 weights[:, kind * width + column] = common
                 continue
             trust, losses = count / (count + _FEW), _loss(own) + 1e-9
