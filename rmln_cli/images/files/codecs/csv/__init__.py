@@ -11,6 +11,7 @@ from typing import BinaryIO
 import numpy as np
 
 from rmln_cli.errors import InputError
+from rmln_cli.images import dates
 from rmln_cli.images.files.codecs.csv import layout, numbers
 from rmln_cli.images.files.codecs.csv.layout import CellKind, TableLayout
 from rmln_cli.images.files.codecs.csv.text import Row, Text, quoted
@@ -44,8 +45,13 @@ class _Table:
     def describe(self) -> TableInfo:
         header = [] if self.layout.header is None else self.text.rows[self.layout.header].cells
         named = [numbers.content(header[i]) if i < len(header) else "" for i in self.layout.columns]
-        others = (cells for index, cells in enumerate(self.columns) if index not in self.layout.columns)
-        return TableInfo(column_names(named, self.layout.columns), tuple(map(_as_codes, others)))
+        inside = set(self.layout.columns.tolist())
+        others = [cells for index, cells in enumerate(self.columns) if index not in inside]
+        codes = (
+            at for at, column in enumerate(self.layout.columns) if numbers.are_codes(self.columns[column])
+        )
+        names = column_names(named, self.layout.columns)
+        return TableInfo(names, tuple(map(_as_codes, others)), dates.in_seconds(others), tuple(codes))
 
 
 def _as_codes(cells: Sequence[str]) -> np.ndarray:
@@ -128,13 +134,15 @@ def encode(picture: Picture) -> Encoded:
     table = source.table
     text = replace(table.text, rows=[Row(row.line, list(row.cells), row.end) for row in table.text.rows])
     for place in range(len(table.layout.columns)):
-        _write_column(source, place, frame.pixels[:, place, 0], text)
+        _write_column(source, place, frame.pixels[:, place, 0], text, frame.stated_nodata)
     if table.suffix and picture.suffix not in ("", table.suffix):
         text = text.separated_by(_SEPARATORS[picture.suffix])
     return Encoded(text.to_bytes(), _describe_left(table), exact=False)
 
 
-def _write_column(source: _ParsedTable, place: int, new: np.ndarray, text: Text) -> None:
+def _write_column(
+    source: _ParsedTable, place: int, new: np.ndarray, text: Text, nodata: Sequence[float]
+) -> None:
     table, old = source.table, source.values[:, place]
     changed = (new != old) & np.isfinite(new) & (table.layout.kinds[:, place] != CellKind.WORDS)
     if not changed.any():
@@ -150,6 +158,9 @@ def _write_column(source: _ParsedTable, place: int, new: np.ndarray, text: Text)
     is_quoted = all('"' in cells[index] for index in np.flatnonzero(known))
     for index in np.flatnonzero(changed):
         spelled, cell = spelling.spell(new[index]), cells[index]
+        if nodata and (read := numbers.values([spelled], source.marks[place] or ".")[0]) in nodata:
+            valid = old[known & ~np.isin(old, nodata)]
+            spelled = spelling.spell(valid[np.abs(valid - read).argmin()]) if valid.size else spelled
         if is_quoted or text.separator in spelled:
             spelled = quoted(spelled)
         row = text.rows[table.layout.rows[index]].cells

@@ -70,6 +70,15 @@ def find(rows: list[Row]) -> TableLayout:
         header, body = body[0], body[1:]
     body, totals = _without_totals(rows, body if header is None else _without_units(rows, kinds, body))
     _check_widths(rows, kinds, header, body)
+    body = body if totals else _with_last_row(rows, kinds, body)
+    body = np.union1d(
+        body,
+        [
+            index
+            for index in range(body[0] if header is None else header + 1, body[-1])
+            if _is_all_gaps(rows, kinds, index, body)
+        ],
+    ).astype(int)
     numeric = _numeric_columns(kinds[body])
     if header is not None and kinds[header, 0] == CellKind.EMPTY and numeric[1:].any():
         numeric[0] &= (kinds[body, 0] != CellKind.NUMBER).any()  # an index, as pandas and R write one
@@ -77,7 +86,9 @@ def find(rows: list[Row]) -> TableLayout:
     inside = kinds[body]
     used = named | (inside != CellKind.EMPTY).any(axis=0)
     gaps = np.flatnonzero(used & ~numeric & (inside <= CellKind.GAP).any(axis=0))
-    left = [f"column {column + 1}, which is not one of numbers" for column in gaps]
+    headings = [] if header is None else list(map(content, rows[header].cells))
+    names = [f"column {at + 1}" + (f" ({headings[at]})" if named[at] else "") for at in gaps]
+    left = [f"{name}, which is not one of numbers" for name in names]
     left += [f"line {rows[i].line}, a summary" for i in totals if (kinds[i, numeric] <= CellKind.GAP).any()]
     for index in np.setdiff1d(np.arange(body[0], body[-1]), body):
         if kinds[index].any() and (kinds[index, numeric] <= CellKind.GAP).any():
@@ -87,10 +98,29 @@ def find(rows: list[Row]) -> TableLayout:
             continue
         if kinds[index].any() and len(rows[index].cells) >= used.sum() and not kinds[index, numeric].any():
             left.append(f"line {rows[index].line}, which is below the last number")
+    below = [index for index in range(body[-1] + 1, len(rows)) if _is_all_gaps(rows, kinds, index, body)]
+    if below and not kinds[below[0] :].any():
+        left.append(f"the empty rows from line {rows[below[0]].line} on, which are below the last number")
     matrix = inside[:, numeric]
     has_text = np.count_nonzero(kinds) > np.isin(matrix, (CellKind.NUMBER, CellKind.GAP)).sum()
     has_text = bool(has_text) or any(row.cells[0].startswith(_COMMENTS) for row in rows)
     return TableLayout(header, body, np.flatnonzero(numeric), matrix, has_text, tuple(left))
+
+
+def _is_all_gaps(rows: list[Row], kinds: np.ndarray, index: int, body: np.ndarray) -> bool:
+    """As `,,` is, or `""` in a table of one column. A blank line or a comment is not."""
+    cells = rows[index].cells
+    is_written = len(cells) >= len(rows[body[0]].cells) and (len(cells) > 1 or '"' in cells[0])
+    return is_written and not kinds[index].any() and not any(map(content, cells))
+
+
+def _with_last_row(rows: list[Row], kinds: np.ndarray, body: np.ndarray) -> np.ndarray:
+    """One row of gaps at the very end is a case. Several are what a spreadsheet leaves below a table."""
+    last = int(body[-1]) + 1
+    is_alone = last < len(rows) and not any(
+        "".join(row.cells[:1]) or len(row.cells) > 1 for row in rows[last + 1 :]
+    )
+    return np.append(body, last) if is_alone and _is_all_gaps(rows, kinds, last, body) else body
 
 
 def _numeric_columns(kinds: np.ndarray) -> np.ndarray:

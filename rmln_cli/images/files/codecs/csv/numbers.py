@@ -20,6 +20,7 @@ _NUMBER = re.compile(
 )
 _PLAIN = re.compile(r"(?:(?:-?+[0-9]++(?:\.[0-9]++)?+(?:[eE][-+]?[0-9]{1,3})?+)?+\0)*+")
 _MAYBE_GROUPED = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_PADDED_CODE = re.compile(r'\0[ "]*0[0-9]{3,}[ "]*\0')
 _NOT_DIGIT = re.compile("[^0-9]")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _OTHER_MARK = {".": ",", ",": "."}
@@ -41,6 +42,11 @@ def parse(texts: Iterable[str]) -> Iterator[re.Match[str] | None]:
 def are_plain(cells: Sequence[str]) -> bool:
     """Whether every cell is empty or a number as programs write it. Such cells need no closer look."""
     return _PLAIN.fullmatch("\0".join(cells) + "\0") is not None
+
+
+def are_codes(cells: Sequence[str]) -> bool:
+    """Whether some have zeros in front, as 01234 has. Hours and bearings are padded too, but are shorter."""
+    return _PADDED_CODE.search("\0" + "\0".join(cells) + "\0") is not None
 
 
 def values(cells: Sequence[str], mark: str) -> list[float]:
@@ -88,6 +94,7 @@ class Spelling:
     exponent: str
     before: str
     after: str
+    digits: int = 1  # before the mark, where they are padded with zeros
 
     @classmethod
     def of(cls, numbers: Sequence[re.Match[str]], mark: str, spread: float) -> "Spelling":
@@ -99,8 +106,10 @@ class Spelling:
             return cls(
                 mark or ".", min(decimals), max(*decimals, 2), first["e"], first["before"], first["after"]
             )
+        wholes = (_split_digits(number, mark or ".")[0] for number in numbers)
+        digits = max((len(whole) for whole in wholes if whole.startswith("0")), default=1)
         needed = math.ceil(1 - math.log10(spread)) if mark and 0 < spread < math.inf else 0
-        return cls(mark, min(decimals), max(*places, needed, 0), "", first["before"], first["after"])
+        return cls(mark, min(decimals), max(*places, needed, 0), "", first["before"], first["after"], digits)
 
     def spell(self, number: float) -> str:
         if self.exponent:
@@ -108,6 +117,6 @@ class Spelling:
             text = digits + self.exponent + power
         else:
             whole, _, fraction = np.format_float_positional(abs(number), self.most).partition(".")
-            text = f"{whole}.{fraction.rstrip('0').ljust(self.fewest, '0')}".rstrip(".")
+            text = f"{whole.zfill(self.digits)}.{fraction.rstrip('0').ljust(self.fewest, '0')}".rstrip(".")
         sign = "-" if number < 0 and text.strip("0.") else ""
         return sign + self.before + text.replace(".", self.mark or ".") + self.after
