@@ -170,7 +170,7 @@ def _as_meant(
                 for low, high in ((top, bottom), (left, right))
             )
         )
-        rating *= np.count_nonzero(meant & (odds > 0)) / max(np.count_nonzero(odds > 0), 1)
+        rating *= float(meant[odds > 0].mean()) if (odds > 0).any() else 0
     elif point and odds[_cell(point)] > 0:
         pieces, _ = ndimage.label(odds > 0, hysteresis.TOUCHING)
         gap = APART * math.sqrt(np.count_nonzero(pieces == pieces[_cell(point)]))
