@@ -46,12 +46,23 @@ class Labelled:
         return int(np.prod([self.array.shape[axis] for axis in self.order[3:]]))
 
     def plain(self, one: Any) -> Any:
-        """The array or one of its masks. A mask that is a DataArray is matched by its dimensions' names."""
+        """The array or one of its masks. A mask that is a DataArray is matched by its dimensions and coordinates."""
         if hasattr(one, "dims"):
             if any(self.array.sizes.get(name) != size for name, size in one.sizes.items()):
                 raise InputError(
                     f"a mask has the sizes {dict(one.sizes)}, but the image has {dict(self.array.sizes)}"
                 )
+            try:
+                one = one.sel(
+                    {
+                        name: self.array[name]
+                        for name in one.indexes
+                        if name in self.array.indexes
+                        and not one.indexes[name].equals(self.array.indexes[name])
+                    }
+                )
+            except KeyError:
+                raise InputError("a mask has other coordinates than the image") from None
             one = one.variable.set_dims(self.array.sizes).transpose(*self.array.dims).values
         if np.shape(one) != self.array.shape or self.array.ndim == 2:
             return one

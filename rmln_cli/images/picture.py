@@ -137,6 +137,8 @@ class VariableInfo:
     frames: int = 0  # all that it has, if only some can be read
     is_series: bool = False  # its frames are known to be times
     holds_classes: bool = False
+    times: tuple[float, ...] = ()  # of the frames that were read, in any unit
+    land: tuple[int, int] | None = None  # of flags: a value is land if these of its bits are those
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from rmln_cli.errors import InputError
+from rmln_cli.images import validity
+from rmln_cli.images.files import formats
 from rmln_cli.images.files.reading import as_time_series
 from rmln_cli.images.masks.interpret import InterpretedMask, interpret_mask
-from rmln_cli.images.picture import Frame, Picture, size_text
+from rmln_cli.images.picture import Frame, Picture, VariableInfo, size_text
 
 
 def masks_of(
@@ -23,8 +25,32 @@ def masks_of(
         0
     ].shape == like.shape:
         picture = series
+    if picture.format == formats.NETCDF.name and picture.variable:
+        return [_find_in_flags(frame, picture.variable, invert, per_channel) for frame in picture.frames]
     find = _find_by_band if per_channel else _find_in_array if picture.measured else interpret_mask
     return [find(frame, picture.lossy, like, invert) for frame in picture.frames]
+
+
+def _find_in_flags(frame: Frame, variable: VariableInfo, invert: bool, per_channel: bool) -> InterpretedMask:
+    nodata = validity.find_nodata(frame)
+    values, how = frame.colour if nodata is None else np.where(nodata, 0, frame.colour), ""
+    marked = values != 0
+    if len(levels := np.unique(values)) > 1 and variable.land and np.count_nonzero(levels) > 1:
+        marked = (values.astype(np.int64) & variable.land[0] != variable.land[1]) & (
+            True if nodata is None else ~nodata
+        )
+        how = "holds flags, and marks all that is not land"
+    elif len(levels) > 1 and marked.all():
+        raise InputError(
+            "has no 0 and no flag for land, so it would mark everything; give a variable of 0 and 1"
+        )
+    marked ^= invert
+    if per_channel and marked.shape[2] > 1:
+        return InterpretedMask(marked, how=how)
+    doubt = "differs between its levels, and counts wherever one of them is marked" * bool(
+        (marked != marked[..., :1]).any()
+    )
+    return InterpretedMask(np.asarray(marked.any(axis=2)), how=how, doubt=doubt)
 
 
 def _find_in_array(frame: Frame, lossy: bool, like: Frame, invert: bool) -> InterpretedMask:

@@ -12,7 +12,7 @@ from rmln_cli.restore.context import Context
 
 # No error is stated if that of a larger share of the values is unknown.
 _UNKNOWN = 0.4
-_NAMED_SHARE = 0.02
+_NAMED_SHARE = 0.005
 
 
 def by_band(context: Context, bands: Sequence[int]) -> Context:

@@ -34,7 +34,8 @@ def restore_picture(
 ) -> tuple[Picture, float | None]:
     """The restored picture, and the mean noise level of its frames."""
     if not (solver.labels and picture.holds_classes):
-        frames, noise = _restore(picture.frames, missing, solver, context, tracing)
+        times = picture.variable.times if picture.variable else ()
+        frames, noise = _restore(picture.frames, missing, solver, context, tracing, times)
         return replace(picture, frames=tuple(frames)), noise
     # Two classes may have one colour.
     numbers = [one.for_one_band() for one in missing]
@@ -50,6 +51,7 @@ def _restore(
     solver: Solver,
     context: Context,
     tracing: Tracing | None,
+    times: Sequence[float] = (),
 ) -> tuple[list[Frame], float | None]:
     frames, levels, count = list(given), [], len(given)
     batches = _batches(frames) if solver.across_frames else [[index] for index in range(count)]
@@ -78,10 +80,7 @@ def _restore(
                 lost[index] = task.lost
         levels += [task.noise for task in tasks if task.noise is not None]
     if lost:
-        frames = lost_frames.fill(frames, missing, lost, solver.labels, context)
-        if solver.chooses:
-            counts = np.sum([np.count_nonzero(one, axis=(0, 1)) for one in lost.values()], axis=0).tolist()
-            context.report(Chosen((("a line in time", 1.0),), (None,) * len(counts), tuple(counts)))
+        frames = lost_frames.fill(frames, missing, lost, solver, times, context)
     return frames, sum(levels) / len(levels) if levels else None
 
 

@@ -1,13 +1,16 @@
 """Frames and bands of a series that have no known value. They lie on a straight line in time."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import groupby
 
 import numpy as np
 
 from rmln_cli.errors import InputError
+from rmln_cli.findings import Chosen
 from rmln_cli.images import validity
 from rmln_cli.images.picture import Frame
 from rmln_cli.restore.context import Context
+from rmln_cli.restore.fill.solver import Solver
 from rmln_cli.restore.missing.masks import Missing, either, union
 from rmln_cli.wording import counted
 
@@ -25,10 +28,12 @@ def fill(
     frames: Sequence[Frame],
     missing: Sequence[Missing],
     lost: Mapping[int, np.ndarray],
-    labels: bool,
+    solver: Solver,
+    times: Sequence[float],
     context: Context,
 ) -> list[Frame]:
-    """`lost` has the values that are still wanted, as (H, W, C), by frame."""
+    """`lost` has the values that are still wanted, as (H, W, C), by frame. `times` may be empty."""
+    labels = solver.labels
 
     def readable(index: int) -> np.ndarray:
         unread = either(
@@ -43,12 +48,14 @@ def fill(
             np.flatnonzero(lost[0].any(axis=(0, 1))).tolist(),
         )
         values, found = colour.copy(), np.zeros_like(known)
-        by_band = _between(lambda band: (colour[..., band], known[..., band]), colour.shape[2], bands, labels)
+        series, places = lambda band: (colour[..., band], known[..., band]), bands
+        by_band = _between(series, moments := np.arange(colour.shape[2]), bands, labels)
         for band, (plane, is_found) in by_band.items():
             values[..., band], found[..., band] = plane, is_found
         estimates, kind, count = {0: (values, found)}, "band", len(bands)
     else:
-        estimates = _between(lambda index: (frames[index].colour, readable(index)), len(frames), lost, labels)
+        series, places = lambda index: (frames[index].colour, readable(index)), list(lost)
+        estimates = _between(series, moments := np.array(times or range(len(frames))), lost, labels)
         kind, count = "frame", len(lost)
     if not any(found.any() for _, found in estimates.values()):
         raise InputError(f"no {kind} has a known value, so nothing is left to restore from")
@@ -64,11 +71,40 @@ def fill(
         result[index] = validity.with_filled(frame, pixels, changed)
         left += int(np.count_nonzero(lost[index] & ~found))
     context.note(f"{counted(count, kind)} had no known pixel, and came from the {kind}s before and after")
+    if solver.chooses:
+        counts = np.sum(
+            [np.count_nonzero(lost[at] & found, axis=(0, 1)) for at, (_, found) in estimates.items()], axis=0
+        )
+        errors = [
+            None if np.isnan(one) else float(one)
+            for one in np.broadcast_to(_error(series, moments, places), counts.shape)
+        ]
+        context.report(Chosen((("a line in time", 1.0),), tuple(errors), tuple(counts.tolist())))
     if left:
         context.warn(
             f"{counted(left, 'value')} of the lost {kind}s cannot be filled: no {kind} knows those places"
         )
     return result
+
+
+def _error(series: Series, times: np.ndarray, lost: Sequence[int]) -> np.ndarray:
+    """The mean absolute one of each band, when frames beside the lost ones are hidden in like runs."""
+    sums, counts = np.zeros(1), np.zeros(1)
+    run = max(len(list(own)) for _, own in groupby(enumerate(sorted(lost)), lambda pair: pair[1] - pair[0]))
+    for shift in (-run - 1, run + 1):
+        hidden = {place + shift for place in lost if 0 <= place + shift < len(times)}
+
+        def without(place: int, hidden: set[int] = hidden) -> tuple[np.ndarray, np.ndarray]:
+            values, readable = series(place)
+            return values, readable & (place not in hidden)
+
+        for place, (values, found) in _between(without, times, hidden, False).items():
+            truth, readable = series(place)
+            misses = np.abs(
+                np.subtract(values, truth, out=np.zeros(truth.shape), where=found & readable, dtype=float)
+            )
+            sums, counts = sums + misses.sum(axis=(0, 1)), counts + (found & readable).sum(axis=(0, 1))
+    return np.divide(sums, counts, out=np.full(len(sums), np.nan), where=counts > 0)
 
 
 def _alphas(frames: Sequence[Frame], missing: Sequence[Missing], labels: bool) -> dict[int, np.ndarray]:
@@ -82,20 +118,22 @@ def _alphas(frames: Sequence[Frame], missing: Sequence[Missing], labels: bool) -
             frames[index].shape, index not in whole
         )
 
-    return {index: alpha for index, (alpha, _) in _between(series, len(frames), whole, labels).items()}
+    return {
+        index: alpha for index, (alpha, _) in _between(series, np.arange(len(frames)), whole, labels).items()
+    }
 
 
 def _between(
-    series: Series, length: int, lost: Iterable[int], labels: bool
+    series: Series, times: np.ndarray, lost: Iterable[int], labels: bool
 ) -> dict[int, tuple[np.ndarray, np.ndarray]]:
     """For each lost place its values, and which were found. At the ends, and for classes, the nearest."""
     places, result = set(lost), {}
-    before, after = (_latest(series, order, places) for order in (range(length), range(length)[::-1]))
+    before, after = (_latest(series, times, times.argsort()[::way].tolist(), places) for way in (1, -1))
     for place in sorted(places):
         (early, since), (late, until) = before[place], after[place]
         values = np.where(since <= until, early, late)
         if not labels:
-            both = np.isfinite(since + until)
+            both = np.isfinite(since + until) & (since + until > 0)
             share = since[both] / (since + until)[both]
             line = (1 - share) * early[both] + share * late[both]
             values[both] = line if values.dtype.kind == "f" else np.rint(line)
@@ -103,13 +141,15 @@ def _between(
     return result
 
 
-def _latest(series: Series, order: range, places: set[int]) -> dict[int, tuple[np.ndarray, np.ndarray]]:
-    """At each of `places`: the last values that could be read on the way, and how many steps ago."""
+def _latest(
+    series: Series, times: np.ndarray, order: Sequence[int], places: set[int]
+) -> dict[int, tuple[np.ndarray, np.ndarray]]:
+    """At each of `places`: the last values that could be read on the way, and how long ago."""
     latest = series(order[0])[0]
-    ages, found = np.full(latest.shape, np.inf), {}
+    when, found = np.full(latest.shape, np.inf), {}
     for place in order:
         values, readable = series(place)
-        latest, ages = np.where(readable, values, latest), np.where(readable, 0, ages + 1)
+        latest, when = np.where(readable, values, latest), np.where(readable, times[place], when)
         if place in places:
-            found[place] = latest, ages
+            found[place] = latest, np.abs(when - times[place])
     return found

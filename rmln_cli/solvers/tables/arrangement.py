@@ -1,7 +1,7 @@
 """Which rows belong together, such as those of one country, and when each was measured."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -90,7 +90,15 @@ def find(
                 and (found := one.roughness(scores) * (0.98 if one.is_dated else 1)) < least
             ):
                 best, least = one, found
-    return best, least, usual
+    # Ranks cannot tell the times of a column that only rises, so the values choose among those in one order.
+    values = table[:, np.flatnonzero(has_gaps)[:TRIED]] / np.nanmax(
+        np.abs(table[:, np.flatnonzero(has_gaps)[:TRIED]]), axis=0
+    )
+    values /= np.nanstd(values, axis=0)
+    alike = [*(replace(best, times=times, is_dated=True) for times in dates), best]
+    alike += [replace(best, times=times, is_dated=False) for times in whole]
+    alike = [one for one in alike if np.array_equal(one.order, best.order)]
+    return min(alike, key=lambda one: round(one.roughness(values), 6)), least, usual
 
 
 def _codes(values: np.ndarray) -> np.ndarray:

@@ -17,6 +17,8 @@ _TRIED_CELLS, _FOLDS = 80_000, 10
 _STRETCHES, _TRIED_ROWS = 6, 4500
 # On such a table, a model is left out if the error rises by less than this share without it.
 _WORTH_RUNNING = 0.01
+# In a wide table, a column with fewer hidden cells than this borrows the others' errors.
+_FEWEST_TRIED = 10
 # A column of words helps if it has at most this many levels, and this many rows for each.
 _LEVELS, _ROWS_A_LEVEL = 20, 4
 # An arrangement counts under this roughness. Under this share of the rows' own, they are sorted by it.
@@ -132,7 +134,9 @@ def _complete_varied(table: np.ndarray, indicators: np.ndarray, rows: Arrangemen
         used, weights = trial.owners == 0, np.ones((1, 2 * width))
     hidden = whole.expand((guesses[used] * weights[:, trial.groups]).sum(axis=0), which)
     with np.errstate(invalid="ignore"):
-        errors = np.bincount(which, np.abs(hidden - trial.truth), width) / np.bincount(which, minlength=width)
+        counts, sums = (np.bincount(which, one, width) for one in (None, np.abs(hidden - trial.truth)))
+        borrowed = (_FEWEST_TRIED - counts).clip(0) * (counts > 0) * (width > _FEWEST_TRIED)
+        errors = (sums + borrowed * sums.sum() / counts.sum()) / (counts + borrowed)
 
     gaps = np.nonzero(~whole.known)
     jobs = [(chosen[owner], whole, ~whole.known) for owner in np.unique(trial.owners[used])]

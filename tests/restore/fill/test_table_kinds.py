@@ -45,6 +45,12 @@ def test_uneven_times_count(filled):
         assert np.sqrt(np.mean((one.to_numpy() - series.interpolate("time"))[series.isna()] ** 2)) < 0.02
 
 
+def test_they_count_for_a_meter_that_only_rises():
+    hours = np.random.default_rng(0).exponential(5, 80).cumsum().round(2)
+    truth = pd.Series(2 * hours, pd.Timestamp("2024") + pd.to_timedelta(hours, "h").round("s"))
+    assert np.abs(complete(truth.mask(np.arange(80) % 7 == 3)) - truth).max() < 0.1
+
+
 def test_there_is_no_sun_at_night(filled):
     given, result = filled("solar-outage.csv")
     most = given.rooftop_mw.groupby(given.time.str[11:]).transform("max")

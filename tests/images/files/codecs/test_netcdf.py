@@ -128,3 +128,20 @@ def test_a_data_array_comes_back_as_one():
     result = inpaint(given, given.isnull().transpose("lon", "time", "lat"), method="auto")
     assert result.identical(given.copy(data=result.values)) and np.abs(result - TRUTH).max() < 0.05
     assert given.isnull().any()
+
+
+def test_a_mask_of_other_order_is_matched_by_its_coordinates():
+    given = xarray.DataArray(np.where(LAND, np.nan, TRUTH)[0], {"lat": np.arange(24)}, ("lat", "lon"))
+    assert not inpaint(given, given.isnull().sortby("lat", ascending=False)).isnull().any()
+
+
+def test_a_lost_frame_lies_at_its_own_time_and_flags_name_the_land(cli, tmp_path):
+    make(tmp_path / "a.nc", gaps=LAND | (TIME == 2), _FillValue=-1)
+    with netCDF4.Dataset(tmp_path / "a.nc", "a") as file:
+        file["step"][:] = 0, 1, 1.2, 3, 4, 5, 6
+        file["sea"][:] = 1 + LAND[0] + 8 * (LAT[0] > 20)
+        file["sea"].setncatts({"flag_masks": [1, 2, 8], "flag_meanings": "water land ice"})
+    result = cli(FILL, "--json")
+    filled = read("out.nc")[2]
+    assert np.abs(filled - (TRUTH[1] + 0.05))[~LAND[0]].max() < 1e-4 and np.isnan(filled[LAND[0]]).all()
+    assert result.records[0]["expected_error"]["sst"] < 0.3

@@ -53,13 +53,29 @@ def decode(stream: BinaryIO, ledger: Ledger, name: str | None = None, frames: ra
                 np.ascontiguousarray(axes.to_stack(variable[axes.index(frames)]))
             )
             is_classes = attribute(variable, "flag_meanings") is not None
-            info = VariableInfo(name, str(attribute(variable, "units", "")), count, axes.has_time, is_classes)
+            info = VariableInfo(
+                name,
+                str(attribute(variable, "units", "")),
+                count,
+                axes.has_time,
+                is_classes,
+                axes.times(variable, frames),
+                _land(variable),
+            )
     meta = Metadata(native=_Source(content, name))
     return Picture(
         tuple(_frame(*pair, packing, meta) for pair in zip(values, missing, strict=True)),
         measured=True,
         variable=info,
     )
+
+
+def _land(variable: Any) -> tuple[int, int] | None:
+    meanings = str(attribute(variable, "flag_meanings", "")).lower().split()
+    bits, values = (np.atleast_1d(attribute(variable, name, [])) for name in ("flag_masks", "flag_values"))
+    if "land" not in meanings or (at := meanings.index("land")) >= max(len(bits), len(values)):
+        return None
+    return int(bits[at]) if len(bits) > at else -1, int(values[at] if len(values) > at else bits[at])
 
 
 def _frame(values: np.ndarray, missing: np.ndarray, packing: Packing, meta: Metadata) -> Frame:

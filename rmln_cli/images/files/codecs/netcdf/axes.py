@@ -35,6 +35,19 @@ class Axes:
         frames, height, width, *bands = [1] * (not self.has_time) + [self.stored[axis] for axis in self.order]
         return frames, height, width, int(np.prod(bands))
 
+    def times(self, variable: Any, frames: range) -> tuple[float, ...]:
+        """None unless each frame has one of its own."""
+        dimension = variable.get_dims()[self.order[0]]
+        coordinate = dimension.group().variables.get(dimension.name) if self.has_time else None
+        if (
+            coordinate is None
+            or coordinate.ndim != 1
+            or getattr(coordinate.datatype, "kind", "?") not in "iuf"
+        ):
+            return ()
+        times = np.array(coordinate[frames.start : frames.stop], float)
+        return tuple(times.tolist()) if len(np.unique(times[np.isfinite(times)])) == len(frames) else ()
+
     def index(self, frames: range) -> tuple[slice, ...]:
         is_time = (self.has_time and axis == self.order[0] for axis in range(len(self.order)))
         return tuple(slice(frames.start, frames.stop) if one else slice(None) for one in is_time)
