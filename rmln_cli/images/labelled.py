@@ -46,7 +46,7 @@ class Labelled:
         return int(np.prod([self.array.shape[axis] for axis in self.order[3:]]))
 
     def plain(self, one: Any) -> Any:
-        """The array or one of its masks. A mask that is a DataArray is matched by its dimensions and coordinates."""
+        """The array or a mask. One that is a DataArray is matched by its dimensions and coordinates."""
         if hasattr(one, "dims"):
             if any(self.array.sizes.get(name) != size for name, size in one.sizes.items()):
                 raise InputError(
