@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     )
     from rmln_cli.restore.jobs.run import inpaint_file
     from rmln_cli.table_api import complete
+    from rmln_cli.video_api import inpaint_video
 
 __all__ = [
     "InputError",
@@ -30,6 +31,7 @@ __all__ = [
     "find_text",
     "inpaint",
     "inpaint_file",
+    "inpaint_video",
     "remove_stains",
 ]
 
@@ -44,6 +46,10 @@ def __getattr__(name: str) -> Any:
         from rmln_cli.table_api import complete
 
         return complete
+    if name == "inpaint_video":
+        from rmln_cli.video_api import inpaint_video
+
+        return inpaint_video
     if name in __all__:
         from rmln_cli import api
 

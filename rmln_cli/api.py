@@ -143,7 +143,7 @@ def inpaint(
         and looks_like_stack(given.shape)
         and np.shape(missing) != given.shape[:2]
     ):
-        (report or _in_words(warn or _issue))(LooksLikeStack(given.shape))
+        (report or worded(warn or _issue))(LooksLikeStack(given.shape))
     image, missing, ignore, avoid = (_channels_last(one, axis) for one in (given, missing, ignore, avoid))
     sigma = _check_noise(estimate_noise(image, missing, ignore=ignore) if noise == "auto" else noise)
     problem = as_problem(image, missing, ignore, sigma, avoid, unique)
@@ -153,8 +153,8 @@ def inpaint(
             problem, truth if isinstance(truth, Truth) else _channels_last(truth, axis), trace
         )
     with borrow_pool(pool, threads) as workers:
-        worded = _in_words(warn or (None if avoid is None else _issue))
-        run = Run(workers, quality, int(seed), progress, report or worded, trace)
+        report = report or worded(warn or (None if avoid is None else _issue))
+        run = Run(workers, quality, int(seed), progress, report, trace)
         run = replace(run, tries=_judged(tries, run)) if tries > 1 else run
         if not problem.wanted.any():
             result = problem.image.copy()
@@ -191,7 +191,7 @@ def _judged(count: int, run: Run) -> Tries:
     return Tries(int(count), judge.prepare)
 
 
-def _in_words(warn: Callable[[str], None] | None) -> Report:
+def worded(warn: Callable[[str], None] | None) -> Report:
     return lambda finding: warn(advice.in_words(finding)) if warn else None
 
 
@@ -313,7 +313,7 @@ def _find(
 ) -> np.ndarray:
     sensitivity, problem = _checked_sensitivity(sensitivity), as_problem(image, missing, None)
     with borrow_pool(pool, threads) as workers:
-        run = Run(workers, progress=progress, report=_in_words(warn))
+        run = Run(workers, progress=progress, report=worded(warn))
         return prepare(_search(problem, run))(sensitivity).pixels
 
 
@@ -345,9 +345,7 @@ def remove_stains(
     if allowed.shape != whole.shape:
         raise InputError(f"within must have the shape {whole.shape}, not {allowed.shape}")
     with open_pool(1) as pool:
-        search = _search(
-            whole, Run(pool, report=_in_words(warn or _issue)), None if within is None else allowed
-        )
+        search = _search(whole, Run(pool, report=worded(warn or _issue)), None if within is None else allowed)
         marks, result = stains.prepare(search)(sensitivity), np.asanyarray(image).copy()
     if marks.correction:
         np.ma.getdata(result)[...] = marks.correction(search.frame, marks.pixels & allowed)
