@@ -10,6 +10,7 @@ from rmln_cli.commands.interrupt import exit_at_once_on_signals
 def main() -> None:
     # The pool's threads fill the cores; idle BLAS threads would only spin beside them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("SVT_LOG", "1")  # the AV1 encoder has no other way to be quiet
     # Imports make many objects and no garbage, so searching them slows the start and the exit.
     gc.set_threshold(100_000)
     with exit_at_once_on_signals():

@@ -8,6 +8,7 @@ from types import ModuleType
 
 DEFAULT_MAX_MEGAPIXELS = 500.0
 SIGNATURE_BYTES = 64
+VIDEO_SUFFIXES = (".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi")
 
 
 @dataclass(frozen=True)

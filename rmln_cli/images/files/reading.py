@@ -45,6 +45,10 @@ def _identify(stream: BinaryIO, source: Path | bytes) -> Format:
         raise InputError("is empty")
     if formats.by_suffix(path) is formats.CSV:
         return formats.CSV
+    if path.suffix.lower() in formats.VIDEO_SUFFIXES:
+        raise InputError(
+            "is no picture, and only `rmln inpaint` reads a whole MP4, MOV, MKV, WebM or AVI file"
+        )
     raise InputError(named.refusal if named else f"not an image in a known format ({formats.FORMAT_LIST})")
 
 

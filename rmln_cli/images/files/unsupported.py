@@ -36,6 +36,11 @@ _KINDS = (
     UnsupportedFormat("an OpenEXR picture", "exr", rb"v/1\x01"),
     UnsupportedFormat("a Radiance picture", "", rb"#\?(RADIANCE|RGBE)"),
     UnsupportedFormat("a PAM or PFM picture", "pam pfm", rb"P7\s+[A-Z#]|P[Ff]\s+\d+\s+\d"),
+    UnsupportedFormat(
+        "a video of another kind",
+        "mpg mpeg ts mts m2ts wmv flv ogv 3gp mxf m3u8",
+        advice="remux it to MKV first",
+    ),
     UnsupportedFormat("a DICOM file", "dcm dicom"),
     UnsupportedFormat(
         "a microscope's or scanner's own file", "czi nd2 lif oib vsi dm3 dm4 mrc nii nrrd xisf"

@@ -1,0 +1,222 @@
+"""Encode frames like those of a clip, and copy all else that it holds."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from fractions import Fraction
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+import av
+import numpy as np
+from av.container import OutputContainer
+from av.video.frame import PictureType
+
+from rmln_cli.errors import InputError
+from rmln_cli.video import containers, encoders
+from rmln_cli.video.canvas import VideoCanvas, planar_format
+from rmln_cli.video.containers import Container
+from rmln_cli.video.reading import Clip
+
+_COLOUR_TAGS = ("color_range", "colorspace", "color_primaries", "color_trc")
+_FULL_RANGE, _FINEST_MPEG4 = 2, 60_000
+# Side data that is carried over, or says nothing of the picture.
+_NO_LOSS = (
+    "DISPLAYMATRIX",
+    "SEI_UNREGISTERED",
+    "VIDEO_ENC_PARAMS",
+    "PANSCAN",
+    "GOP_TIMECODE",
+    "FILM_GRAIN_PARAMS",
+)
+_NAMES = {
+    "A53_CC": "closed captions",
+    "MASTERING_DISPLAY_METADATA": "the HDR mastering display",
+    "CONTENT_LIGHT_LEVEL": "the HDR light levels",
+}
+# Tags that a muxer writes of itself.
+_OWN_TAGS = ("major_brand", "minor_version", "compatible_brands", "encoder", "software")
+
+
+class Writer:
+    def __init__(self, file: OutputContainer, clip: Clip, container: Container, lossless: bool) -> None:
+        self._file, self._clip, self._container = file, clip, container
+        self.lost: dict[str, None] = {}
+        formats = clip.first.format.name, planar_format(clip.first.format)
+        self.encoder = encoders.choose(clip.stream, formats, container, file.supported_codecs, lossless)
+        self._copies: dict[int, Any] = {}
+        for stream in clip.file.streams:
+            if stream is clip.stream:
+                self._video = self._add_video()
+            else:
+                self._add_copy(stream)
+        file.metadata.update(
+            {key: text for key, text in clip.file.metadata.items() if key.lower() not in _OWN_TAGS}
+        )
+        file.set_chapters(clip.file.chapters())
+        self._durations: dict[int, int] = {}
+        self._next: int | None = None
+        self._last = 0
+
+    def _add_video(self) -> av.VideoStream:
+        clip, source, encoder = self._clip, self._clip.stream, self.encoder
+        rate = source.guessed_rate or source.average_rate or Fraction(25)
+        stream: Any = self._file.add_stream(encoder.name, rate, dict(encoder.options))
+        stream.width, stream.height, stream.pix_fmt = (
+            clip.first.width,
+            clip.first.height,
+            encoder.pixel_format,
+        )
+        base = source.time_base or 1 / rate
+        if encoder.codec == "mpeg2video" or (
+            self._container is containers.AVI and clip.container is not containers.AVI
+        ):
+            base = 1 / rate
+        elif encoder.codec == "mpeg4" and base.denominator > _FINEST_MPEG4:
+            base = Fraction(1, _FINEST_MPEG4)
+        stream.time_base = stream.codec_context.time_base = self._base = base
+        for tag in _COLOUR_TAGS:
+            setattr(stream.codec_context, tag, getattr(clip.first, tag))
+        if clip.first.format.name.startswith("yuvj"):
+            stream.codec_context.color_range = _FULL_RANGE
+        if ratio := source.sample_aspect_ratio:
+            stream.codec_context.sample_aspect_ratio = ratio
+        if (
+            encoder.codec == source.codec_context.name == "hevc"
+            and self._container.demuxer == clip.container.demuxer == "mov"
+        ):
+            stream.codec_context.codec_tag = source.codec_context.codec_tag  # Apple plays only hvc1
+        if clip.matrix:
+            stream.set_display_matrix(clip.matrix)
+        stream.thread_type = "AUTO"
+        _describe_alike(stream, source)
+        return stream
+
+    def _add_copy(self, source: Any) -> None:
+        if source.type == "data" and self._clip.file.chapters() and "timecode" not in source.metadata:
+            return  # an MP4's track of chapters is made anew
+        if source.type == "data" and "timecode" in source.metadata:
+            return  # and so is its timecode, from the video's tag
+        if _fits(source, self._container):
+            self._copies[source.index] = self._file.add_stream_from_template(source, opaque=True)
+            _describe_alike(self._copies[source.index], source)
+        else:
+            codec = f" ({source.codec_context.name})" if source.codec_context else ""
+            self.lost[f"the {source.type} stream {source.index}{codec}"] = None
+
+    def write(self, canvas: VideoCanvas) -> None:
+        frame, source = self._in_format(canvas), canvas.frame
+        scale = (self._clip.stream.time_base or self._base) / self._base
+        stated = source.pts if source.pts is not None and self._clip.container is not containers.AVI else None
+        if stated is None:
+            stated = source.dts if source.dts is not None else source.pts
+        duration = max(round((source.duration or 0) * scale), 1)
+        pts = self._next or 0 if stated is None else round(stated * scale)
+        pts = pts if self._next is None else max(pts, self._last + 1)
+        self._last, self._next, self._durations[pts] = pts, pts + duration, duration
+        for kind in source.side_data.keys():  # noqa: SIM118 (iterating it gives the values)
+            if (name := kind.name) not in _NO_LOSS and (name, self.encoder.codec) != ("A53_CC", "h264"):
+                self.lost[_NAMES.get(name, name.lower().replace("_", " "))] = None
+        if source.interlaced_frame:
+            self.lost["that it is interlaced"] = None
+        frame.pts, frame.time_base, frame.pict_type = pts, self._base, PictureType.NONE
+        self._mux(self._video.encode(frame), pts * self._base)
+
+    def _in_format(self, canvas: VideoCanvas) -> av.VideoFrame:
+        frame, wanted = canvas.frame, self.encoder.pixel_format
+        if frame.format.name.replace("yuvj", "yuv") == wanted != frame.format.name:
+            # A conversion would squeeze the full range.
+            same = VideoCanvas(av.VideoFrame(frame.width, frame.height, wanted), None)
+            for target, plane in zip(same.planes(), canvas.planes(), strict=True):
+                np.copyto(target, plane)
+            same.frame.color_range = _FULL_RANGE
+            return same.frame
+        return frame if frame.format.name == wanted else frame.reformat(format=wanted)
+
+    def _mux(self, packets: list[av.Packet], until: Fraction | float) -> None:
+        for packet in packets:
+            packet.duration = self._durations.pop(packet.pts or 0, packet.duration)
+            self._file.mux(packet)
+        others = self._clip.others
+        while others and (others[0].dts or others[0].pts or 0) * others[0].time_base <= until:
+            if (packet := others.popleft()).stream_index in self._copies:
+                packet.stream = self._copies[packet.stream_index]
+                self._file.mux(packet)
+
+    def finish(self) -> None:
+        self._mux(self._video.encode(), float("inf"))
+
+
+def _describe_alike(stream: Any, source: Any) -> None:
+    stale = ("encoder", "duration", "bps", "number_of", "_statistics")
+    stream.metadata.update(
+        {key: text for key, text in source.metadata.items() if not key.lower().startswith(stale)}
+    )
+    stream.disposition = source.disposition
+
+
+def _fits(source: Any, container: Container) -> bool:
+    """Only the muxer knows, once it writes its header."""
+    try:
+        with av.open(BytesIO(), "w", container.muxer) as trial:
+            trial.add_stream("libvpx-vp9" if container is containers.WEBM else "mpeg4", 25)
+            trial.add_stream_from_template(source, opaque=True).disposition = source.disposition
+            trial.start_encoding()
+    except (ValueError, av.FFmpegError):
+        return False
+    return True
+
+
+@contextmanager
+def explained(name: Path) -> Iterator[None]:
+    try:
+        yield
+    except (av.FFmpegError, OSError) as error:
+        raise InputError(f"cannot write {name}: {error.strerror or error}") from error
+
+
+@contextmanager
+def open_output(draft: Path, name: Path, container: Container) -> Iterator[OutputContainer]:
+    with explained(name):
+        file = av.open(f"file:{draft}", "w", container.muxer, metadata_errors="surrogateescape")
+    try:
+        yield file
+    except BaseException:
+        with suppress(av.FFmpegError, OSError):
+            file.close()
+        raise
+    with explained(name):
+        file.close()
+
+
+def missing_from(draft: Path, clip: Clip, container: Container) -> list[str]:
+    """What the muxer has dropped without a word."""
+    with (
+        draft.open("rb") as stream,
+        av.open(stream, "r", container.demuxer, metadata_errors="surrogateescape") as file,
+    ):
+        tags = {key.lower() for key in file.metadata}
+        lost = [f"the tag {key}" for key in clip.file.metadata if key.lower() not in (*tags, *_OWN_TAGS)]
+        ratio, own = (float(one.sample_aspect_ratio or 1) for one in (file.streams.video[0], clip.stream))
+        if abs(ratio / own - 1) > 0.01:
+            lost.append(f"the pixels' shape of {clip.stream.sample_aspect_ratio}")
+        lost += ["the chapters"] * (len(file.chapters()) < len(clip.file.chapters()))
+        return lost + ["the rotation"] * bool(clip.matrix and container is containers.AVI)
+
+
+def mask_writer(
+    file: OutputContainer, name: Path, shape: tuple[int, int], rate: Fraction
+) -> Callable[[np.ndarray | None], None]:
+    """Takes one mask after another, and None at the end."""
+    stream: Any = file.add_stream("ffv1", rate)
+    (stream.height, stream.width), stream.pix_fmt = shape, "gray"
+
+    def write(mask: np.ndarray | None) -> None:
+        with explained(name):
+            file.mux(
+                stream.encode(
+                    None if mask is None else av.VideoFrame.from_ndarray(mask * np.uint8(255), "gray")
+                )
+            )
+
+    return write
