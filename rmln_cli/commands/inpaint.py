@@ -40,6 +40,9 @@ class Filling(groups.Filling):
     across_frames: Annotated[
         bool, _fill("--across-frames", help="The frames of a stack are one scene, and help each other.")
     ]
+    motion: Annotated[
+        bool, _fill("--motion", help="The frames, or a folder's pictures, are a film. A video implies it.")
+    ]
 
 
 class Writing(groups.Writing):
@@ -60,6 +63,7 @@ class Writing(groups.Writing):
             "[default: the input's if that is lossless, else PNG]",
         ),
     ]
+    lossless: Annotated[bool, _output("--lossless", help="Write a video as FFV1 in Matroska (.mkv).")]
     force: options.Force
     sheet: Annotated[
         str | None, _output(metavar="PATH", help="Also write a labelled before-and-after picture.")
@@ -98,13 +102,14 @@ def inpaint(
     resources: Resources,
     as_json: options.AsJson = False,
 ) -> None:
-    """Restore the missing pixels of pictures.
+    """Restore the missing pixels of pictures, videos and data.
 
     \b
     Examples:
       rmln inpaint scans/ --detect dust -o clean/
       rmln inpaint photo.jpg --object 420,310 --tries 5 -o without.png
       rmln inpaint photos/ --detect text --within=-30%,-15%,30%,15% -o unstamped/ -r
+      rmln inpaint clip.mp4 --block 1690,40,200,80
       rmln inpaint heights.tif --detect nodata --inner
       rmln inpaint night.png --detect impulse --noise auto
       rmln inpaint photo.png --mr 50% --sheet sheet.png

@@ -1,8 +1,8 @@
 """Where a piece of work runs, and whom it tells about itself."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
 
 from rmln_cli import advice
 from rmln_cli.findings import Chosen, Downloading, Finding, LowRankUnderNoise
@@ -10,11 +10,25 @@ from rmln_cli.parallel.pool import Pool, Progress, part
 from rmln_cli.solvers.problem import Run
 
 Reporter = Callable[[str], None]
+_MOST_ALIKE = 4
 
 
 def warn_of(context: "Context", finding: Finding) -> None:
     is_news = isinstance(finding, Downloading | Chosen | LowRankUnderNoise)
     (context.note if is_news else context.warn)(advice.in_words(finding))
+
+
+def _sparing(say: Reporter) -> Reporter:
+    """Messages that differ only in their numbers count as one, after the first few."""
+    said: dict[str, set[str]] = {}
+
+    def say_if_new(message: str) -> None:
+        alike = said.setdefault(re.sub(r"[\d.,]+", "", message), set())
+        if message not in alike and len(alike) <= _MOST_ALIKE:
+            alike.add(message)
+            say(message + " (more of this kind are not shown)" * (len(alike) > _MOST_ALIKE))
+
+    return say_if_new
 
 
 @dataclass(frozen=True)
@@ -42,7 +56,7 @@ class Context:
 
     def without_repeats(self) -> "Context":
         """For a job in parts, each of which may have the same to say."""
-        return replace(self, warn=cache(self.warn), note=cache(self.note))
+        return replace(self, warn=_sparing(self.warn), note=_sparing(self.note))
 
     def about(self, name: object) -> "Context":
         """With a file's name before every message."""

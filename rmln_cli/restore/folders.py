@@ -85,6 +85,11 @@ def find_originals(
     return [path for path in found if not path.stem.endswith(OUTPUT_MARK)]
 
 
+def by_number(path: Path) -> list[str | int]:
+    """A key that sorts frame9 before frame10."""
+    return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"([0-9]+)", str(path)))]
+
+
 def _key(relative: Path) -> str:
     return unicodedata.normalize("NFC", str(relative.parent / relative.stem)).casefold()
 
@@ -113,6 +118,10 @@ class PairedFiles:
 
     def has(self, relative: Path) -> bool:
         return _key(relative) in self._by_stem
+
+    def for_film(self, relative: Path | None) -> InputFile:
+        """The film's own partner, or else the whole folder, with a picture for each frame."""
+        return self.find(relative) if relative and self.has(relative) else self.source
 
     def find(self, relative: Path) -> InputFile:
         """The partner of a picture: at the same place in the tree, else at the top of the folder."""

@@ -65,6 +65,7 @@ class Filling:
     labels: bool = False
     across_frames: bool = False
     tries: int = 1
+    motion: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,6 +80,7 @@ class Writing:
     quiet: bool = False
     recursive: bool = False
     skip_existing: bool = False
+    lossless: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -96,6 +96,9 @@ class Solver:
             return replace(self, tries=1)
         return replace(self, method=DEFAULT_METHOD, params=METHODS[DEFAULT_METHOD].least_error)
 
+    def for_film(self, picture: Picture) -> "Solver":
+        return replace(self, method=DEFAULT_METHOD).settled(picture)
+
     def settled(self, picture: Picture) -> "Solver":
         """With the defaults for this picture: tables are matrices, and measurements get no texture."""
         is_table = picture.format == formats.CSV.name

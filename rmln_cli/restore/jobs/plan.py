@@ -14,12 +14,14 @@ from rmln_cli.images.files.formats import Format
 from rmln_cli.images.files.reading import default_output
 from rmln_cli.models.catalogue import DINOV2, SAM2, Model
 from rmln_cli.restore.context import Reporter
-from rmln_cli.restore.folders import OUTPUT_MARK, PairedFiles, find_originals, real
+from rmln_cli.restore.folders import OUTPUT_MARK, PairedFiles, by_number, find_originals, real
 from rmln_cli.restore.inputs import STANDARD_STREAM, FileError, InputFile, check_one_stdin
-from rmln_cli.restore.jobs import outputs, trace_file
+from rmln_cli.restore.jobs import outputs, trace_file, video_plan
 from rmln_cli.restore.jobs.outputs import STDOUT
 from rmln_cli.restore.jobs.request import Request
 from rmln_cli.restore.missing.companion_files import CompanionFinder, Companions
+from rmln_cli.video import containers
+from rmln_cli.video.containers import Container
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,8 @@ class FileJob:
     trace: Path | None = None
     problem: str | None = None  # why it is bound to fail
     skipped: bool = False
+    container: Container | None = None  # of the output, if it is a video
+    is_frame: bool = False  # of a film that is a folder
 
     @property
     def targets(self) -> list[Path]:
@@ -58,7 +62,9 @@ class _Destination:
         path = Path(argument)
         if argument != STANDARD_STREAM and (path.is_dir() or argument.endswith(("/", os.sep))):
             return cls(path, True)
-        if many and (path == STDOUT or formats.by_suffix(path) or path.exists()):
+        if many and (
+            path == STDOUT or formats.by_suffix(path) or containers.by_suffix(path) or path.exists()
+        ):
             raise InputError(f"{flag} {argument} is one file, but several pictures or a folder need a folder")
         return cls(path, many or not (path == STDOUT or path.suffix or path.exists()))
 
@@ -73,7 +79,11 @@ def plan(request: Request, warn: Reporter, names_apart: bool = False) -> list[Fi
     """
     spec, writing = request.spec, request.writing
     check_one_stdin(*request.inputs, spec.mask, writing.reference, *spec.area_files)
-    asked_format = outputs.format_named(writing.format) if writing.format else None
+    asked_format = (
+        outputs.format_named(writing.format)
+        if writing.format and not video_plan.named(writing.format)
+        else None
+    )
     inputs = [name for argument in request.inputs for name in _expand(argument)]
     many = len(inputs) > 1 or os.path.isdir(inputs[0])  # noqa: PTH112 (never raises)
     if many and STANDARD_STREAM in request.inputs:
@@ -84,18 +94,28 @@ def plan(request: Request, warn: Reporter, names_apart: bool = False) -> list[Fi
     trace = _Destination.of("--trace", writing.trace, many)
     if trace and not trace.is_folder:
         trace_file.check_name(trace.path)
-    named_format = _check_names(asked_format, output, [save_mask, sheet])
+    named_format = _check_names(asked_format, _of_pictures(output), [_of_pictures(save_mask), sheet])
     finder = CompanionFinder(spec, writing.recursive, warn)
     references = (
         PairedFiles("reference", writing.reference, writing.recursive, warn) if writing.reference else None
     )
 
-    jobs = []
+    jobs: list[FileJob] = []
     for source, relative in _gather(inputs, request, warn):
         if many and finder.infrared and finder.infrared.holds(source.path):
             continue
+        named = [one.path for one in (output, save_mask) if one and not one.is_folder]
+        container = video_plan.container_for(
+            source, output.path if output and not output.is_folder else None, named, request
+        )
+        is_film = bool(container or request.filling.motion)
         try:
-            format, suffix = output_format(source, named_format)
+            is_frame = many and is_film and not container and _is_frame(source, jobs, request)
+            format, suffix = (
+                (formats.PNG, video_plan.suffix_of(source, container))
+                if container
+                else output_format(source, named_format)
+            )
             if output:
                 path = output.name(relative, suffix)
             else:
@@ -106,9 +126,11 @@ def plan(request: Request, warn: Reporter, names_apart: bool = False) -> list[Fi
                 source,
                 path,
                 format.spelled(path.suffix or f".{(writing.format or '').lstrip('.')}"),
-                companions=finder.find(source, relative),
+                companions=finder.find(source, relative, is_film, is_frame),
+                container=container,
+                is_frame=is_frame,
                 reference=references.find(relative) if references else None,
-                save_mask=save_mask.name(relative, ".png") if save_mask else None,
+                save_mask=save_mask.name(relative, ".mkv" if container else ".png") if save_mask else None,
                 sheet=sheet.name(relative, ".png") if sheet else None,
                 trace=trace.name(relative, ".csv") if trace else None,
             )
@@ -119,8 +141,23 @@ def plan(request: Request, warn: Reporter, names_apart: bool = False) -> list[Fi
         hint = "" if writing.recursive else " (-r looks into subfolders)"
         raise FileError(f"no images found in {', '.join(request.inputs)}{hint}")
     jobs = _named_apart(jobs) if names_apart else jobs
+    jobs = (
+        sorted(jobs, key=lambda job: (job.source.path.parent, by_number(job.source.path)))
+        if request.filling.motion
+        else jobs
+    )
     _check_clashes(jobs)
     return jobs
+
+
+def _is_frame(source: InputFile, earlier: Sequence[FileJob], request: Request) -> bool:
+    """Or else it is an animation, and a film of its own. Once one is a frame, so are those that follow."""
+    return bool(earlier and earlier[-1].is_frame) or len(source.read(request.max_megapixels).frames) == 1
+
+
+def _of_pictures(destination: _Destination | None) -> _Destination | None:
+    is_video = destination and not destination.is_folder and containers.by_suffix(destination.path)
+    return None if is_video else destination
 
 
 def _named_apart(jobs: Sequence[FileJob]) -> list[FileJob]:

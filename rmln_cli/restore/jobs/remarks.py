@@ -39,6 +39,8 @@ def explain_defaults(
         context.note(
             "measured data gets the least-error fill of a trial, with no texture; --set texture=1 adds it"
         )
+    if ratio and len(picture.frames) > 1 and picture.frames[0].duration and not settled.across_frames:
+        context.note("each frame is filled alone, which flickers; --motion fills them from each other")
     if settled.tries > 1 and not settled.varies:
         context.warn("--tries does nothing: with no texture to copy, every try gives the same fill")
     if settled.labels and not asked.labels:
@@ -47,6 +49,13 @@ def explain_defaults(
     elif picture.holds_classes and not settled.labels:
         flag = "--trace" if settled.noise is None else "--noise"
         context.warn(f"a raster with a colour table holds classes, which {flag} mixes like colours")
+
+
+def tell_share_of_film(ratio: float, context: Context) -> None:
+    if ratio:
+        context.note(f"{percent(ratio)} of the pixels of all frames are marked")
+    else:
+        context.warn("nothing to fill: no frame has a mark")
 
 
 def minding(spec: MissingSpec, context: Context) -> Context:

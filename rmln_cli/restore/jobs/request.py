@@ -12,6 +12,8 @@ from rmln_cli.restore import option_values
 from rmln_cli.restore.fill.solver import Solver
 from rmln_cli.restore.missing.spec import MissingSpec
 from rmln_cli.restore.options import Filling, Limiting, Marking, Resources, Writing
+from rmln_cli.solvers.registry import DEFAULT_METHOD
+from rmln_cli.wording import listed
 
 PathName = str | os.PathLike[str]
 
@@ -42,10 +44,27 @@ class Request:
                 f"say what is missing, with --object, --mr, --block, --mask or --detect "
                 f"(or give --noise); {hint}"
             )
+        if self.filling.motion:
+            self.check_for_film()
         if spec.ratio == 1:
             raise InputError("--mr 1 masks every pixel, so nothing is left to restore from")
         if self.writing.force and self.writing.skip_existing:
             raise InputError("--force and --skip-existing contradict each other")
+
+    def check_for_film(self) -> None:
+        filling = self.filling
+        unsuited = {
+            "--method": filling.method not in (None, DEFAULT_METHOD),
+            "--noise": filling.noise is not None,
+            "--labels": filling.labels,
+            "--across-frames": filling.across_frames,
+            "--tries": filling.tries != 1,
+            "--per-channel": self.spec.per_channel,
+            "--trace": self.writing.trace,
+            **{f"--detect {kind}": kind in self.spec.detect for kind in ("stains", "infrared")},
+        }
+        if flags := [flag for flag, is_given in unsuited.items() if is_given]:
+            raise InputError(f"{listed(flags)} cannot be used on a video, or with --motion")
 
     @cached_property
     def spec(self) -> MissingSpec:

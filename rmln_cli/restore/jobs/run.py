@@ -5,14 +5,17 @@ import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import groupby
+from pathlib import Path
 from typing import Any
 
 from rmln_cli import parallel
 from rmln_cli.errors import ClusterError, InputError, ModelError
+from rmln_cli.extras import need_for_video
 from rmln_cli.images.files import formats
 from rmln_cli.parallel.pool import Pool, Progress
 from rmln_cli.restore.context import Context, Reporter
-from rmln_cli.restore.jobs import picture_job, plan, series_job
+from rmln_cli.restore.jobs import frames_job, picture_job, plan, series_job
 from rmln_cli.restore.jobs.outcomes import Failure, Restored
 from rmln_cli.restore.jobs.plan import FileJob
 from rmln_cli.restore.jobs.request import PathName, Request
@@ -31,7 +34,7 @@ def restore_file(job: FileJob, request: Request, context: Context) -> Restored |
         method = request.solver.method_for(formats.by_suffix(job.source.path) is formats.CSV)
         return Restored(name, str(job.output), method, skipped=True)
     try:
-        return _kind_of(job)(job, request, context)
+        return _kind_of(job, request)(job, request, context)
     except (ClusterError, ModelError, BrokenPipeError):
         raise  # every later picture would fail in the same way
     except InputError as error:
@@ -42,8 +45,36 @@ def restore_file(job: FileJob, request: Request, context: Context) -> Restored |
         return Failure(name, f"unexpected {type(error).__name__}: {error}", error.with_traceback(None))
 
 
-def _kind_of(job: FileJob) -> Callable[[FileJob, Request, Context], Restored]:
-    return series_job.run if series_job.suits(job) else picture_job.run
+def _kind_of(job: FileJob, request: Request) -> Callable[[FileJob, Request, Context], Restored]:
+    if job.container:
+        need_for_video("av", "cv2")
+        from rmln_cli.restore.jobs import video_job
+
+        return video_job.run
+    return series_job.run if series_job.suits(job) and not request.filling.motion else picture_job.run
+
+
+def _restore_frames(
+    jobs: Sequence[FileJob], request: Request, contexts: Iterator[Context]
+) -> Iterator[Restored | Failure]:
+    """One bad frame ends its film."""
+    done, context = 0, next(contexts)
+    try:
+        if problem := next((f"{job.source}: {job.problem}" for job in jobs if job.problem), None):
+            raise InputError(problem)
+        for outcome in frames_job.run(jobs, request, context):
+            if context.progress:
+                context.progress(1.0)
+            done += 1
+            context = next(contexts, context)
+            yield outcome
+    except (ClusterError, ModelError):
+        raise
+    except (InputError, MemoryError) as error:
+        yield Failure(
+            str(jobs[0].source.path.parent),
+            f"{error or 'not enough memory'}; {done} of its {len(jobs)} frames are written",
+        )
 
 
 def run_jobs(
@@ -59,14 +90,26 @@ def run_jobs(
                 context.progress(1.0)
             return outcome
 
-        if not pool.remote:  # one picture already uses every core
+        if any(job.is_frame for job in jobs):
+            for _, group in groupby(range(len(jobs)), lambda index: _film_of(jobs[index]) or index):
+                if len(own := list(group)) > 1:
+                    yield from _restore_frames(
+                        [jobs[at] for at in own], request, (begin(at, pool) for at in own)
+                    )
+                else:
+                    yield work(own[0])
+        elif not pool.remote or any(job.container for job in jobs):  # one already uses every core
             yield from map(work, range(len(jobs)))
-            return
-        threads = ThreadPoolExecutor(min(pool.size + 1, _MOST_AT_ONCE))
-        try:
-            yield from threads.map(work, range(len(jobs)))
-        finally:
-            threads.shutdown(wait=False, cancel_futures=True)
+        else:
+            threads = ThreadPoolExecutor(min(pool.size + 1, _MOST_AT_ONCE))
+            try:
+                yield from threads.map(work, range(len(jobs)))
+            finally:
+                threads.shutdown(wait=False, cancel_futures=True)
+
+
+def _film_of(job: FileJob) -> Path | None:
+    return job.source.path.parent if job.is_frame or (job.problem and not job.container) else None
 
 
 def inpaint_file(

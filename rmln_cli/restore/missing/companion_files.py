@@ -47,10 +47,15 @@ class CompanionFinder:
         self._areas = {name: PairedFiles("area", name, recursive, warn) for name in spec.area_files}
         self.infrared = InfraredFiles() if any(one.reads_infrared for one in spec.detectors) else None
 
-    def find(self, source: InputFile | None, relative: Path) -> Companions:
+    def find(
+        self, source: InputFile | None, relative: Path, is_film: bool = False, is_frame: bool = False
+    ) -> Companions:
+        def paired(files: PairedFiles) -> InputFile:
+            return files.for_film(None if is_frame else relative) if is_film else files.find(relative)
+
         return Companions(
-            self._masks.find(relative) if self._masks else None,
-            {name: files.find(relative) for name, files in self._areas.items()},
+            paired(self._masks) if self._masks else None,
+            {name: paired(files) for name, files in self._areas.items()},
             self.infrared.of(source) if self.infrared and source else None,
         )
 
@@ -84,15 +89,21 @@ def read_mask_file(
         raise InputError(f"the mask {source} has {count} frames but the picture has {total}")
     if part and len(found) == total:
         found = found[part.frames.start : part.frames.stop]
-    for say, messages in ((note, {one.how for one in found}), (warn, {one.doubt for one in found})):
-        for message in sorted(messages - {""}):
-            say(f"the mask {source} {message}")
+    tell_how_read(found, source, warn, note)
     marked = [marks.marked for marks in found]
     if len(marked) == 1:
         marked *= len(frames)
     for mask, frame in zip(marked, frames, strict=True):
         mask_files.check_mask_size(mask, frame.shape, str(source))
     return marked
+
+
+def tell_how_read(
+    found: Sequence[InterpretedMask], source: InputFile, warn: Reporter, note: Reporter
+) -> None:
+    for say, messages in ((note, {one.how for one in found}), (warn, {one.doubt for one in found})):
+        for message in sorted(messages - {""}):
+            say(f"the mask {source} {message}")
 
 
 def read_marked(

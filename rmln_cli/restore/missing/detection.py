@@ -31,7 +31,10 @@ class Detection:
         unique: np.ndarray | None = None
         if self.spec.objects:
             split = 0.5 if any(detector.effort for detector in self.spec.detectors) else 1
-            pixels, context = pixels | self._objects(page, context.part(0, split)), context.part(split, 1)
+            pixels, context = (
+                np.logical_or.reduce([pixels, *self.things(page, context.part(0, split))]),
+                context.part(split, 1),
+            )
         done, total = 0, sum(detector.effort for detector in self.spec.detectors) or 1
         for detector in in_running_order(self.spec.detectors):
             search = Search(
@@ -57,7 +60,8 @@ class Detection:
         pixels = np.logical_or.reduce([pixels, *places])
         return Missing(pixels, samples, correctable=correctable, corrections=corrections, unique=unique)
 
-    def _objects(self, page: int, context: Context) -> np.ndarray:
+    def things(self, page: int, context: Context) -> list[np.ndarray]:
+        """A mask for each `--object` that is found."""
         from rmln_cli.detect.objects import Prompt, Selector
 
         frame = self.picture.frames[page]
@@ -67,10 +71,7 @@ class Detection:
             else Prompt(box=draw.window(frame.shape, given))
             for given in self.spec.objects
         ]
-        selector, found = (
-            Selector(Search(frame, self.picture, page, context.as_run()).problem()),
-            np.zeros(frame.shape, bool),
-        )
+        selector, found = Selector(Search(frame, self.picture, page, context.as_run()).problem()), []
         for index, (prompt, given) in enumerate(zip(prompts, self.spec.objects, strict=True)):
             thing, named = (
                 selector.find(prompt, context.step(index, len(prompts)).as_run()),
@@ -79,8 +80,8 @@ class Detection:
             if not thing:
                 context.warn(f"--object {named} found no thing there")
                 continue
-            found[thing.window] |= thing.inside
-            if prompt.point and (share := thing.inside.sum() / found.size) > _GROUND:
+            found.append(thing.mask(frame.shape))
+            if prompt.point and (share := float(found[-1].mean())) > _GROUND:
                 context.warn(
                     f"--object {named} marks {percent(share)} of the picture; "
                     "if that is the ground, give a box round the thing"

@@ -23,7 +23,7 @@ from rmln_cli.wording import counted, some
 
 
 @dataclass(frozen=True)
-class _Areas:
+class Areas:
     """Those of one frame, each (H, W)."""
 
     within: np.ndarray | None
@@ -74,7 +74,7 @@ def locate(
     options = {"--within": spec.within, "--keep": spec.keep, "--avoid": spec.avoid}
     areas = list(
         map(
-            _Areas,
+            Areas,
             *(
                 companion_files.read_areas(*option, files, frames, max_megapixels, context)
                 for option in options.items()
@@ -93,7 +93,7 @@ def locate(
     for index, area in enumerate(areas):
         step = area.minded(replace(context.step(index, len(frames)), warn=partial(_hold_back, warned, index)))
         whole = detection.add_to(
-            _stated(spec, frames[index], first + index, marked[index]), index, area.within, step
+            stated(spec, frames[index], first + index, marked[index]), index, area.within, step
         )
         is_any = is_any or bool(whole.anywhere.any())
         if (
@@ -103,9 +103,9 @@ def locate(
             and (both := whole.anywhere & area.avoid).any()
         ):
             step.warn(f"--avoid covers {counted(int(both.sum()), 'missing pixel')}, which it leaves unfilled")
-        found.append(_select_and_grow(spec, whole, area, frames[index], picture.table is not None))
+        found.append(select_and_grow(spec, whole, area, frames[index], picture.table is not None))
         _warn_of_left_planes(spec, found[-1], len(frames) > 1, step)
-        spared.append(_spared_damage(whole, area, len(frames) > 1) if spec.is_real else None)
+        spared.append(spared_damage(whole, area, len(frames) > 1) if spec.is_real else None)
     for message, pages in warned.items():
         numbers = [str(first + page + 1) for page in pages]
         context.warn(
@@ -116,7 +116,7 @@ def locate(
     return [replace(one, skipped=either(one.skipped, more)) for one, more in zip(found, spared, strict=True)]
 
 
-def _spared_damage(whole: Missing, areas: _Areas, is_series: bool) -> np.ndarray | None:
+def spared_damage(whole: Missing, areas: Areas, is_series: bool) -> np.ndarray | None:
     """It is not filled, and must not be filled from. A lone picture that is all damage has nothing better."""
     if areas.spared is None or (whole.pixels.all() and not is_series):
         return None
@@ -170,7 +170,7 @@ def _explain_nothing(
         )
 
 
-def _stated(spec: MissingSpec, frame: Frame, index: int, marked: np.ndarray | None) -> Missing:
+def stated(spec: MissingSpec, frame: Frame, index: int, marked: np.ndarray | None) -> Missing:
     """What the options and the mask file say, without a look at the picture."""
     whole, samples = (None, marked) if marked is not None and marked.ndim == 3 else (marked, None)
     if spec.per_channel and spec.ratio:
@@ -180,9 +180,7 @@ def _stated(spec: MissingSpec, frame: Frame, index: int, marked: np.ndarray | No
     return Missing(union(_draw(spec, frame.shape), whole), samples)
 
 
-def _select_and_grow(
-    spec: MissingSpec, found: Missing, areas: _Areas, frame: Frame, is_table: bool
-) -> Missing:
+def select_and_grow(spec: MissingSpec, found: Missing, areas: Areas, frame: Frame, is_table: bool) -> Missing:
     pixels, samples, skipped = found.pixels, found.samples, None
     if spec.limits:
         skipped = find_skipped(union(pixels, samples), validity.find_unusable(frame), spec.limits, is_table)

@@ -1,0 +1,69 @@
+"""The pictures of a folder, as the frames of one film."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain
+
+from rmln_cli import clock
+from rmln_cli.errors import InputError
+from rmln_cli.extras import need_for_video
+from rmln_cli.images.picture import Frame, Picture
+from rmln_cli.restore.context import Context
+from rmln_cli.restore.fill import film
+from rmln_cli.restore.inputs import errors_about
+from rmln_cli.restore.jobs import picture_job, remarks
+from rmln_cli.restore.jobs.outcomes import Restored
+from rmln_cli.restore.jobs.picture_job import Repair
+from rmln_cli.restore.jobs.plan import FileJob
+from rmln_cli.restore.jobs.request import Request
+from rmln_cli.restore.missing.film.still import Still
+from rmln_cli.restore.missing.masks import Missing
+from rmln_cli.solvers.registry import DEFAULT_METHOD
+
+_Read = tuple[FileJob, Picture, Picture]  # with its truth
+
+
+def run(jobs: Sequence[FileJob], request: Request, outer: Context) -> Iterator[Restored]:
+    """A frame whose output exists is still read, for the others' sake."""
+    need_for_video("cv2")
+    from rmln_cli.restore.missing.film.locate import in_film
+
+    start, context = (
+        clock.now(),
+        replace(outer.about(jobs[0].source.path.parent).without_repeats(), progress=None),
+    )
+    waiting: deque[tuple[_Read, Missing]] = deque()
+
+    def read(job: FileJob) -> Still[_Read]:
+        with errors_about(job.source):
+            picture, truth = picture_job.read_with_truth(job, request, outer.about(job.source))
+            if len(picture.frames) > 1 or picture.frames[0].shape != (
+                shape := shapes[0] if shapes else picture.frames[0].shape
+            ):
+                raise InputError("--motion needs single pictures of one size")
+        shapes[:] = [shape]
+        return Still((job, picture, truth), shape, lambda: picture)
+
+    def frames() -> Iterator[tuple[Frame, Missing]]:
+        for one in in_film(
+            request.spec, stills, len(jobs), jobs[0].companions, request.max_megapixels, context
+        ):
+            waiting.append(one)
+            yield one[0][1].frames[0], one[1]
+
+    shapes: list[tuple[int, int]] = []
+    first = read(jobs[0])
+    stills, solver = chain([first], map(read, jobs[1:])), request.solver.for_film(first.picture())
+    is_any = False
+    for frame in film.fill_frames(frames(), len(jobs), solver, remarks.minding(request.spec, context)):
+        (job, picture, truth), missing = waiting.popleft()
+        is_any = is_any or bool(missing.anywhere.any())
+        if job.skipped:
+            yield Restored(str(job.source), str(job.output), DEFAULT_METHOD, skipped=True)
+        else:
+            repair = Repair(picture, truth, [missing], replace(picture, frames=(frame,)), DEFAULT_METHOD)
+            yield picture_job.deliver(job, request, repair, start, outer)
+        start = clock.now()
+    if not is_any:
+        remarks.tell_share_of_film(0, context)

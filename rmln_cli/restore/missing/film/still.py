@@ -1,0 +1,16 @@
+"""One frame of a film, before its marks are known."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from rmln_cli.images.picture import Picture
+
+Source = TypeVar("Source")
+
+
+@dataclass(frozen=True, eq=False)
+class Still(Generic[Source]):
+    source: Source  # whatever its job needs back
+    shape: tuple[int, int]
+    picture: Callable[[], Picture]  # of this one frame, for the detectors; it may take a conversion
