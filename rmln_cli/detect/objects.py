@@ -11,7 +11,7 @@ from rmln_cli.detect import hysteresis
 from rmln_cli.detect.dust.network_input import Exposure, View
 from rmln_cli.models import files, sam2
 from rmln_cli.models.catalogue import SAM2
-from rmln_cli.solvers.problem import WHOLE, Problem, Run, Tile, Window, bounding_box
+from rmln_cli.solvers.problem import Problem, Run, Tile, Window, bounding_box
 
 # The largest guess counts whose rating is within this much of the best, and which is under this share.
 DOUBT, MOST = 0.15, 0.5
@@ -36,7 +36,6 @@ class Prompt:
 
     point: tuple[int, int] | None = None  # x and y
     box: Window | None = None
-    like: np.ndarray | None = None  # a mask of about where it is
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,12 +95,9 @@ class Selector:
         if not (guesses := [guess for guess in guesses if (guess.log_odds > 0).any()]):
             return None
         guess = _chosen(guesses, box, None if among is None else among[view])
-        if prompt.like is not None:
-            like = _as_answer(prompt.like, view)
-            guess = max(guesses, key=lambda one: overlap(one.log_odds > 0, like))
         if point and not box and among is None:
             guess = _whole(embedding, guesses, guess, point) or guess
-        thing = _at_full_size(_cleaned(guess.log_odds, point), view)
+        thing = at_full_size(_cleaned(guess.log_odds, point), view)
         return replace(thing, closer=self._closer(thing.window, view))
 
     def _closer(self, box: Window, view: Window) -> Window | None:
@@ -128,19 +124,11 @@ class Selector:
         return embedding
 
 
-def overlap(one: np.ndarray, other: np.ndarray) -> float:
-    return int(np.count_nonzero(one & other)) / (int(np.count_nonzero(one | other)) or 1)
-
-
-def _as_answer(mask: np.ndarray, view: Window) -> np.ndarray:
-    return np.asarray(Image.fromarray(mask[view]).resize((sam2.ANSWER_SIDE,) * 2, Image.Resampling.NEAREST))
-
-
 def _chosen(guesses: list[sam2.Guess], box: tuple[float, ...] | None, among: np.ndarray | None) -> sam2.Guess:
     """Whoever points at a bowl means the spoon. The model rates a part highest, since it is easier."""
     best = max(guesses, key=lambda guess: guess.rating)
     if among is not None:
-        marks = _as_answer(among, WHOLE)
+        marks = np.asarray(Image.fromarray(among).resize((sam2.ANSWER_SIDE,) * 2, Image.Resampling.NEAREST))
         own = hysteresis.keep_seeded(best.log_odds > 0, marks)
         parts = [guess for guess in guesses if np.count_nonzero(own & (guess.log_odds > 0)) < 0.6 * own.sum()]
         return max(parts, key=lambda guess: guess.rating, default=best)
@@ -165,7 +153,8 @@ def _whole(
     if max(bottom - top, right - left) > 0.98:  # ground runs from edge to edge
         return None
     again = max(embedding.guesses(point, (left, top, right, bottom)), key=lambda guess: guess.rating)
-    return again if again.rating > CONFIRMED and overlap(own, again.log_odds > 0) > OVERLAP else None
+    overlap = np.count_nonzero(own & (again.log_odds > 0)) / np.count_nonzero(own | (again.log_odds > 0))
+    return again if again.rating > CONFIRMED and overlap > OVERLAP else None
 
 
 def _cell(point: tuple[float, float]) -> tuple[int, int]:
@@ -208,13 +197,13 @@ def _cleaned(odds: np.ndarray, point: tuple[float, float] | None) -> np.ndarray:
     return odds
 
 
-def _at_full_size(odds: np.ndarray, view: Window) -> Thing:
+def at_full_size(odds: np.ndarray, view: Window) -> Thing:
     """The outline is worked out on a grid of at most sam2.SIDE, so that a large thing costs no more."""
     sides = [side.stop - side.start for side in view]
     zoom = min(sam2.SIDE / max(sides), 1)
     grid = [max(round(side * zoom), 1) for side in sides]
     inside = np.asarray(Image.fromarray(odds).resize(grid[::-1], Image.Resampling.BILINEAR)) > 0
-    rim = RIM + RIM_CELLS * max(sides) / sam2.ANSWER_SIDE + RIM_SHARE * math.sqrt(inside.sum()) / zoom
+    rim = RIM + RIM_CELLS * max(sides) / len(odds) + RIM_SHARE * math.sqrt(inside.sum()) / zoom
     box = Tile.around(
         bounding_box(inside[..., None]) or (slice(0, 1), slice(0, 1)), int(rim * zoom) + 2, inside.shape
     ).window

@@ -1,6 +1,8 @@
 """SAM 2.1 (Ravi and others, 2024), through transformers: the outline of the thing at a point, or in a box."""
 
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
@@ -37,9 +39,6 @@ def lacking() -> str | None:
 def _load(path: Path) -> Any:
     if advice := lacking():
         raise ModelError(f"selecting an object needs: {advice}")
-    import torch
-    from safetensors.torch import load_file
-
     try:
         from transformers import Sam2Config, Sam2Model
     except ImportError as error:
@@ -47,11 +46,42 @@ def _load(path: Path) -> Any:
             "this transformers is too old for SAM 2.1; run: pip install --upgrade transformers"
         ) from error
     # The default is the tiny model. Its file also holds the weights for video.
-    model = Sam2Model(Sam2Config())
+    return with_weights(Sam2Model(Sam2Config()), path)
+
+
+def unload() -> None:
+    _load.cache_clear()
+
+
+def with_weights(model: Any, path: Path) -> Any:
+    import torch
+    from safetensors.torch import load_file
+
     if model.load_state_dict(load_file(path), strict=False).missing_keys:
         raise ModelError(f"this version of transformers cannot read {path}")
     device = "cuda" if torch.cuda.is_available() else "mps" if torch.backends.mps.is_available() else "cpu"
     return model.to(device).eval()
+
+
+def as_input(picture: np.ndarray, side: int) -> Any:
+    """From (H, W, 3) uint8 to a tensor of (1, 3, side, side)."""
+    import torch
+
+    square = np.asarray(Image.fromarray(picture).resize((side, side), Image.Resampling.BILINEAR))
+    return torch.from_numpy((square / np.float32(255) - _MEAN) / _DEVIATION).permute(2, 0, 1)[None]
+
+
+@contextmanager
+def running(threads: int) -> Iterator[None]:
+    import torch
+
+    with _running, torch.inference_mode():
+        usual = torch.get_num_threads()
+        torch.set_num_threads(threads)
+        try:
+            yield
+        finally:
+            torch.set_num_threads(usual)
 
 
 class Embedding:
@@ -60,23 +90,16 @@ class Embedding:
     def __init__(self, path: Path, picture: np.ndarray, threads: int, progress: Progress | None) -> None:
         """`picture` is (H, W, 3) uint8."""
         self._model = model = _load(path)
-        import torch
-
-        square = np.asarray(Image.fromarray(picture).resize((SIDE, SIDE), Image.Resampling.BILINEAR))
-        normal = torch.from_numpy((square / np.float32(255) - _MEAN) / _DEVIATION).permute(2, 0, 1)[None]
         blocks = model.vision_encoder.backbone.blocks
-        with _running, torch.inference_mode():
+        with running(threads):
             hooks = [
                 block.register_forward_pre_hook(lambda *_, done=index: progress(done / len(blocks)))
                 for index, block in enumerate(blocks)
                 if progress
             ]
-            usual = torch.get_num_threads()
-            torch.set_num_threads(threads)
             try:
-                self._features = model.get_image_embeddings(normal.to(model.device))
+                self._features = model.get_image_embeddings(as_input(picture, SIDE).to(model.device))
             finally:
-                torch.set_num_threads(usual)
                 for hook in hooks:
                     hook.remove()
 

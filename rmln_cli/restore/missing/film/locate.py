@@ -13,9 +13,10 @@ from rmln_cli.restore.context import Context
 from rmln_cli.restore.missing import locate
 from rmln_cli.restore.missing.companion_files import Companions
 from rmln_cli.restore.missing.detection import Detection
-from rmln_cli.restore.missing.film import keyed
 from rmln_cli.restore.missing.film.mask_streams import MaskStream
-from rmln_cli.restore.missing.film.still import Source, Still
+from rmln_cli.restore.missing.film.still import Marked, Source, Still
+from rmln_cli.restore.missing.film.text import with_text
+from rmln_cli.restore.missing.film.things import with_things
 from rmln_cli.restore.missing.masks import Missing, either
 from rmln_cli.restore.missing.spec import MissingSpec
 
@@ -70,15 +71,15 @@ def in_film(
     areas = [
         area(*pair) for pair in (("--within", spec.within), ("--keep", spec.keep), ("--avoid", spec.avoid))
     ]
-    frames: Iterable[keyed.Marked[Source]] = ((still, mask.next()) for still in chain([first], stills))
+    frames: Iterable[Marked[Source]] = ((still, mask.next()) for still in chain([first], stills))
     del first
     if spec.objects:
-        frames = keyed.with_objects(frames, spec, context)
+        frames = with_things(frames, spec, context)
     each = replace(spec, objects=(), detect=tuple(kind for kind in spec.detect if kind != "text"))
     if "text" in spec.detect:
         within = draw.blocks(like.shape, spec.within) if spec.within and not areas[0].streams else None  # type: ignore[arg-type]
         text, nothing = replace(each, detect=("text",)), Missing(np.zeros(like.shape, bool))
-        frames = keyed.with_text(
+        frames = with_text(
             frames,
             lambda still: Detection(text, still.picture(), ()).add_to(nothing, 0, within, context).pixels,
         )

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+import numpy as np
+
 from rmln_cli.images.picture import Picture
 
 Source = TypeVar("Source")
@@ -14,3 +16,6 @@ class Still(Generic[Source]):
     source: Source  # whatever its job needs back
     shape: tuple[int, int]
     picture: Callable[[], Picture]  # of this one frame, for the detectors; it may take a conversion
+
+
+Marked = tuple[Still[Source], np.ndarray | None]

@@ -1,27 +1,18 @@
-"""Marks that are slow to find, and so are sought on some frames only: text, and a thing that is followed."""
+"""The text in a film. It is slow to find, and so is sought on some frames only."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 
 import numpy as np
 
-from rmln_cli.detect.following import Follower
-from rmln_cli.detect.search import Search
 from rmln_cli.images.masks import draw
-from rmln_cli.restore.context import Context
-from rmln_cli.restore.missing.detection import Detection
-from rmln_cli.restore.missing.film.still import Source, Still
+from rmln_cli.restore.missing.film.still import Marked, Source, Still
 from rmln_cli.restore.missing.masks import either
-from rmln_cli.restore.missing.spec import MissingSpec
-from rmln_cli.solvers.problem import Problem
 
 # Text is sought on every so many frames, and marked on this many more on each side, where it may fade.
 TEXT_EVERY, _FADE = 12, 4
 # A mask holds another if under this share of that lies over this many pixels outside it.
 _OUTSIDE, _NEAR = 0.03, 3
-OBJECT_EVERY = 4
-
-Marked = tuple[Still[Source], np.ndarray | None]
 
 
 def _stretches(frames: Iterable[Marked[Source]], every: int) -> Iterator[list[Marked[Source]]]:
@@ -76,34 +67,3 @@ def _between(
 
 def _holds(mask: np.ndarray, other: np.ndarray, near: int = _NEAR) -> bool:
     return mask is other or bool((other & ~draw.dilate(mask, near)).sum() <= _OUTSIDE * other.sum())
-
-
-def with_objects(
-    frames: Iterable[Marked[Source]], spec: MissingSpec, context: Context
-) -> Iterator[Marked[Source]]:
-    """The things that are pointed at in the first frame, for as long as they can be followed."""
-
-    def problem(still: Still[Source]) -> Problem:
-        picture = still.picture()
-        return Search(picture.frames[0], picture, 0, context.as_run()).problem()
-
-    follower, number = None, 1
-    for stretch in _stretches(frames, OBJECT_EVERY):
-        if follower:
-            had, masks = (
-                follower.count,
-                follower.follow([problem(still) for still, _ in stretch[1:]], context.as_run()),
-            )
-            number += len(masks)
-            if follower.count < had:
-                context.warn(
-                    f"--object is followed no further than frame {number}, where a thing is gone or lost"
-                )
-        else:
-            things = Detection(spec, stretch[0][0].picture(), ()).things(0, context)
-            follower = Follower(problem(stretch[0][0]), things)
-            masks = [follower.marks]
-        yield from (
-            (still, either(mask, marks))
-            for (still, marks), mask in zip(stretch[-len(masks) :], masks, strict=True)
-        )
