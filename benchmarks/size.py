@@ -35,9 +35,9 @@ def mosaic(megapixels: float) -> Image.Image:
     return canvas
 
 
-def run(folder: str, words: str) -> tuple[float, float]:
+def run(folder: str, words: str, output: str = "out.png") -> tuple[float, float]:
     """Seconds and peak MB of `rmln inpaint`."""
-    command = [sys.executable, "-m", "rmln_cli", "inpaint", *words.split(), "-o", "out.png", "-fq"]
+    command = [sys.executable, "-m", "rmln_cli", "inpaint", *words.split(), "-o", output, "-fq"]
     done = subprocess.run(
         [sys.executable, "-c", _WATCH, *command], cwd=folder, stdout=subprocess.PIPE, check=True
     )

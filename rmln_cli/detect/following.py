@@ -1,9 +1,10 @@
 """Follow one thing through a film, also past what hides it for a while."""
 
 import numpy as np
+from scipy import ndimage
 
 from rmln_cli.detect.dust.network_input import Exposure, View
-from rmln_cli.detect.objects import at_full_size
+from rmln_cli.detect.objects import Thing, at_full_size
 from rmln_cli.models import files, sam2_video
 from rmln_cli.models.catalogue import SAM2
 from rmln_cli.solvers.problem import Problem, Run, Window, bounding_box
@@ -15,11 +16,14 @@ LOG_ODDS = -1.5
 
 
 class Follower:
-    def __init__(self, first: Problem, mask: np.ndarray, run: Run) -> None:
+    def __init__(self, first: Problem, thing: Thing, run: Run) -> None:
         self._exposure, self._shape, self._side = Exposure.of(first), first.shape, 0
-        self._view = self._around(mask)
+        self._view = self._around(mask := thing.mask(self._shape))
+        # With its rim it is no thing to the model, which then soon loses it.
+        depths = ndimage.distance_transform_edt(mask[self._view])
+        bare = depths > min(thing.rim, depths.max() / 2)
         path = files.require(SAM2, run.report, None)
-        self._tracker = sam2_video.Tracker(path, self._shown(first), mask[self._view], run.pool.size)
+        self._tracker = sam2_video.Tracker(path, self._shown(first), bare, run.pool.size)
 
     def mask(self, frame: Problem) -> np.ndarray | None:
         """Of the next frame. None while the thing is out of sight."""

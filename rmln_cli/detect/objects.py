@@ -43,6 +43,7 @@ class Thing:
     window: Window
     inside: np.ndarray  # of the window's shape, and grown
     closer: Window | None  # a view that would give a sharper outline
+    rim: float = 0  # how many pixels it is grown by
 
     def mask(self, shape: tuple[int, int]) -> np.ndarray:
         found = np.zeros(shape, bool)
@@ -217,4 +218,5 @@ def at_full_size(odds: np.ndarray, view: Window) -> Thing:
         (rows, columns),
         np.asarray(Image.fromarray(margin).resize(size, Image.Resampling.BILINEAR)) >= 0,
         None,
+        rim,
     )

@@ -1,7 +1,9 @@
 """Run `--object` and the detectors of `--detect` on the pages of one picture, and join their marks."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +15,9 @@ from rmln_cli.restore.context import Context
 from rmln_cli.restore.missing.masks import Missing, either, union
 from rmln_cli.restore.missing.spec import MissingSpec
 from rmln_cli.wording import percent
+
+if TYPE_CHECKING:
+    from rmln_cli.detect.objects import Thing
 
 # What takes more than this share of a picture is seldom a thing to remove.
 _GROUND = 0.4
@@ -31,10 +36,9 @@ class Detection:
         unique: np.ndarray | None = None
         if self.spec.objects:
             split = 0.5 if any(detector.effort for detector in self.spec.detectors) else 1
-            pixels, context = (
-                np.logical_or.reduce([pixels, *self.things(page, context.part(0, split))]),
-                context.part(split, 1),
-            )
+            for thing in self.things(page, context.part(0, split)):
+                pixels = pixels | thing.mask(self.picture.frames[page].shape)
+            context = context.part(split, 1)
         done, total = 0, sum(detector.effort for detector in self.spec.detectors) or 1
         for detector in in_running_order(self.spec.detectors):
             search = Search(
@@ -60,8 +64,8 @@ class Detection:
         pixels = np.logical_or.reduce([pixels, *places])
         return Missing(pixels, samples, correctable=correctable, corrections=corrections, unique=unique)
 
-    def things(self, page: int, context: Context) -> list[np.ndarray]:
-        """A mask for each `--object` that is found."""
+    def things(self, page: int, context: Context) -> list["Thing"]:
+        """One for each `--object` that is found."""
         from rmln_cli.detect.objects import Prompt, Selector
 
         frame = self.picture.frames[page]
@@ -80,8 +84,8 @@ class Detection:
             if not thing:
                 context.warn(f"--object {named} found no thing there")
                 continue
-            found.append(thing.mask(frame.shape))
-            if prompt.point and (share := float(found[-1].mean())) > _GROUND:
+            found.append(thing)
+            if prompt.point and (share := thing.inside.sum() / math.prod(frame.shape)) > _GROUND:
                 context.warn(
                     f"--object {named} marks {percent(share)} of the picture; "
                     "if that is the ground, give a box round the thing"

@@ -16,7 +16,6 @@ from rmln_cli.restore.missing.detection import Detection
 from rmln_cli.restore.missing.film.mask_streams import MaskStream
 from rmln_cli.restore.missing.film.still import Marked, Source, Still
 from rmln_cli.restore.missing.film.text import with_text
-from rmln_cli.restore.missing.film.things import with_things
 from rmln_cli.restore.missing.masks import Missing, either
 from rmln_cli.restore.missing.spec import MissingSpec
 
@@ -74,6 +73,8 @@ def in_film(
     frames: Iterable[Marked[Source]] = ((still, mask.next()) for still in chain([first], stills))
     del first
     if spec.objects:
+        from rmln_cli.restore.missing.film.things import with_things  # slow to import
+
         frames = with_things(frames, spec, context)
     each = replace(spec, objects=(), detect=tuple(kind for kind in spec.detect if kind != "text"))
     if "text" in spec.detect:

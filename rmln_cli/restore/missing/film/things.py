@@ -23,7 +23,7 @@ def with_things(
     still, marks = next(frames := iter(frames))
     first, things = _problem(still, context), Detection(spec, still.picture(), ()).things(0, context)
     followers, exposure = [Follower(first, thing, context.as_run()) for thing in things], Exposure.of(first)
-    yield still, _joined(marks, things)
+    yield still, _joined(marks, [thing.mask(first.shape) for thing in things])
     last, gaps = _grey(first, exposure), list[range]()
     for number, (still, marks) in enumerate(frames, 2):
         if followers:
