@@ -14,8 +14,8 @@ from rmln_cli.solvers.problem import Problem, Run
 from rmln_cli.solvers.scale import Scale, picture_scale
 
 
-def restore(problem: Problem, params: PatchParams, run: Run) -> np.ndarray:
-    result, scale = problem.image.copy(), picture_scale(problem)
+def restore(problem: Problem, params: PatchParams, run: Run, scale: Scale | None = None) -> np.ndarray:
+    result, scale = problem.image.copy(), scale or picture_scale(problem)
     copied = _fill(problem, scale, params, run, result)
     if (amount := params.texture * params.grain) and not problem.noise:
         smooth = in_all_channels(problem.wanted)

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from rmln_cli import find_impulses, inpaint
+from rmln_cli import find_impulses, inpaint, inpaint_video
 from rmln_cli.commands.app import run
 from rmln_cli.errors import ClusterError
 from rmln_cli.parallel import cluster as pools
@@ -66,6 +66,15 @@ def test_impulses_equal_the_local_ones(cluster, camera, specks):
     image = np.where(specks(camera, 0.05), 255, camera)[:80, :80]
     with open_pool(scheduler=cluster[0]) as pool:
         assert np.array_equal(find_impulses(image, pool=pool), find_impulses(image))
+
+
+def test_the_parts_of_a_film_equal_the_local_ones(cluster, cat, monkeypatch):
+    pytest.importorskip("cv2")
+    monkeypatch.setattr("rmln_cli.solvers.motion.stream.MOST_FRAMES", 10)
+    film, hole = np.stack([cat[:96, 3 * at :][:, :128] for at in range(30)]), np.zeros((96, 128), bool)
+    hole[36:60, 50:80] = True
+    with open_pool(scheduler=cluster[0]) as pool:
+        assert np.array_equal(inpaint_video(film, hole, pool=pool), inpaint_video(film, hole))
 
 
 def test_the_command_sends_a_folder(cluster, tmp_path, monkeypatch, cat):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from rmln_cli import InputError, inpaint, inpaint_video
+from rmln_cli.solvers.motion.shots import ArrayCanvas, PackedMask, Shot
 
 pytest.importorskip("cv2")
 from rmln_cli.solvers.motion import stream
@@ -80,3 +81,15 @@ def test_wrong_shapes_and_an_empty_film_are_refused():
     ):
         with pytest.raises(InputError):
             inpaint_video(frames, missing)
+
+
+def test_a_larger_hole_makes_shorter_parts(monkeypatch):
+    monkeypatch.setattr(stream, "MOST_BYTES", 2e6)
+
+    def longest(mask):
+        shots = [Shot(ArrayCanvas(np.zeros((96, 128, 3), np.uint8)), PackedMask.of(mask)) for _ in range(99)]
+        parts = list(stream._windows(iter(shots)))
+        assert [shot for held, own in parts for shot in held[own.start : own.stop]] == shots
+        return max(len(held) for held, _ in parts)
+
+    assert longest(~HOLE) == stream.FEWEST_FRAMES < longest(HOLE) < stream.MOST_FRAMES

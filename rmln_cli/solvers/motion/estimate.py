@@ -27,10 +27,10 @@ TIGHT, RIM = 1.4, 3
 
 @dataclass(frozen=True)
 class Estimate:
-    """Over a hole's window."""
+    """For the N pixels of a hole."""
 
     values: np.ndarray
-    unseen: np.ndarray  # (H, W, 1): the share that is left to the ground
+    unseen: np.ndarray  # (N, 1): the share that is left to the ground
     variance: np.ndarray
 
 
@@ -65,6 +65,7 @@ def of(quality: str, part: Part, worker: Worker) -> Estimates:
         worker.report(0.6 + 0.4 * number / len(MARGINS[quality]))
         if number:
             _measure(part, part.own, margin, back, forth, worker)
+        found.clear()
         guesses = _traced(part, back, forth, worker)
         for frame in holed:
             own = found[frame] = _joined(*alone[frame], [one.pop(frame) for one in guesses if frame in one])
@@ -75,7 +76,8 @@ def of(quality: str, part: Part, worker: Worker) -> Estimates:
 def _smooth(part: Part, frame: int) -> None:
     hole = part.holes[frame]
     assert hole
-    part.put(frame, grids.membrane(part.frames[frame][hole.window], ~part.unread(frame)[hole.window]))
+    smooth = grids.membrane(part.frames[frame][hole.window], ~part.unread(frame)[hole.window])
+    part.put(frame, grids.picked(smooth, hole.inside))
 
 
 def _is_tight(part: Part, flows: dict[int, Flow]) -> bool:
@@ -118,7 +120,8 @@ def _alone(part: Part, frame: int, quality: str) -> tuple[Guess, np.ndarray]:
     slopes = grids.squares((values - grids.blurred(values, 3)) * (3 / part.level))
     rough = grids.blurred(grids.membrane(slopes, ~grids.grown(~known, 1)), 5) + 0.5
     factors = np.where(is_wide, np.float32(WIDE), np.float32(THIN)) * grids.depths(~known)
-    return Guess(values, rough * factors[..., None] + np.float32(1e-3)), is_wide
+    variance = rough * factors[..., None] + np.float32(1e-3)
+    return Guess(grids.picked(values, hole.inside), grids.picked(variance, hole.inside)), is_wide[hole.inside]
 
 
 def _measure(

@@ -30,6 +30,11 @@ def grown(mask: np.ndarray, radius: int) -> np.ndarray:
     return cv2.dilate(mask.astype(np.uint8), np.ones((2 * radius + 1,) * 2, np.uint8)).view(bool)
 
 
+def picked(values: np.ndarray, mask: np.ndarray) -> np.ndarray:
+    """As `values[mask]`, which is several times slower."""
+    return values.reshape(mask.size, -1).compress(mask.ravel(), axis=0)
+
+
 def depths(hole: np.ndarray) -> np.ndarray:
     return cv2.distanceTransform(hole.astype(np.uint8), cv2.DIST_L2, 3).clip(max=max(hole.shape))
 

@@ -13,6 +13,7 @@ from rmln_cli.solvers.motion.estimate import Estimate, Estimates
 from rmln_cli.solvers.motion.part import RING, Hole, Part
 from rmln_cli.solvers.patches.settings import PatchParams
 from rmln_cli.solvers.problem import Problem, Run
+from rmln_cli.solvers.scale import picture_scale
 
 # A frame is filled anew where the ground has over the first share, if it has over the second on the whole.
 LACKING, NOTICED = 0.5, 0.05
@@ -23,6 +24,7 @@ STALE, SOONEST = 1.0, 8
 CALMER, CALM = 4, 25
 # A fill moves at most this far towards the frame before, and half of that at this misfit for its variance.
 STEADY, MOVING = 0.6, 1.0
+_ALL = 0.98
 
 
 @dataclass(frozen=True)
@@ -50,12 +52,11 @@ def finish(
             ground = None if where is None or before is None else _carried(ground, before, hole, where)
             earlier, unrest = None, 0.0
             if where is not None and before is not None:
-                earlier, misfit = _fitted(part, frame, grids.at(before, where), ring)
-                unrest = float(misfit[ring].mean()) if ring.any() else 0
+                earlier, misfit, unrest = _fitted(part, frame, grids.at(before, where), ring)
             values, ground = _with_ground(part, frame, estimate, ground, ring, unrest, params, run)
             if where is not None and earlier is not None and not (ground and ground.is_relief):
                 steady = STEADY * estimate.variance / (estimate.variance + MOVING * misfit)
-                values += steady * grids.are_inside(where, part.shape)[..., None] * (earlier - values)
+                values += steady * grids.are_inside(where, part.shape)[hole.inside, None] * (earlier - values)
             part.put(frame, values)
             yield frame
         else:
@@ -71,13 +72,16 @@ def _carried(ground: _Ground | None, before: np.ndarray, hole: Hole, where: np.n
     return _Ground(ground.key, hole, offsets, ground.age + 1, ground.unrest)
 
 
-def _fitted(part: Part, frame: int, values: np.ndarray, ring: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The values made to meet the ring, and how far they had missed it."""
+def _fitted(
+    part: Part, frame: int, values: np.ndarray, ring: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, float]:
+    """For the hole: the values made to meet the ring, and how far they had missed it; and the ring's mean."""
     hole = part.holes[frame]
     assert hole
     missed = part.frames[frame][hole.window] - values
     spread = grids.membrane(np.dstack([missed, grids.squares(missed / part.level)]), ring)
-    return values + spread[..., :-1], spread[..., -1:]
+    mean, spread = float(spread[ring, -1].mean()) if ring.any() else 0, grids.picked(spread, hole.inside)
+    return grids.picked(values, hole.inside) + spread[:, :-1], spread[:, -1:], mean
 
 
 def _with_ground(
@@ -92,13 +96,13 @@ def _with_ground(
 ) -> tuple[np.ndarray, _Ground | None]:
     hole, values, unseen = part.holes[frame], estimate.values, estimate.unseen
     assert hole
-    lacking = hole.inside & (unseen[..., 0] > LACKING)
-    is_noticed = np.count_nonzero(lacking) > NOTICED * np.count_nonzero(hole.inside)
+    lacking = unseen[:, 0] > LACKING
+    is_noticed = lacking.mean() > NOTICED
     is_relief = bool(ground and CALMER * (unrest + CALM) < ground.unrest)
     if ground:
         where = grids.places(hole.window) + ground.offsets
-        carried, misfit = _fitted(part, frame, grids.at(ground.key, where, cv2.INTER_LANCZOS4), ring)
-        misfit[~grids.are_inside(where, part.shape)] = np.inf
+        carried, misfit, _ = _fitted(part, frame, grids.at(ground.key, where, cv2.INTER_LANCZOS4), ring)
+        misfit[~grids.are_inside(where, part.shape)[hole.inside]] = np.inf
         is_stale = lacking.any() and np.mean(misfit[lacking] > STALE * estimate.variance[lacking]) > 0.5
         if not (is_noticed and ((is_stale and ground.age >= SOONEST) or is_relief)):
             return values + unseen * (carried - values), None if is_stale and not is_noticed else ground
@@ -107,18 +111,22 @@ def _with_ground(
     part.put(frame, values)
     # Where the scene keeps changing, copied texture would jump with each new fill.
     key = _filled(part, frame, lacking, replace(params, texture=0) if ground else params, run)
-    offsets = np.zeros((*lacking.shape, 2), np.float32)
-    return key[hole.window].astype(np.float32), _Ground(key, hole, offsets, 0, unrest, is_relief)
+    offsets = np.zeros((*hole.inside.shape, 2), np.float32)
+    return key[hole.window][hole.inside].astype(np.float32), _Ground(key, hole, offsets, 0, unrest, is_relief)
 
 
 def _filled(part: Part, frame: int, lacking: np.ndarray, params: PatchParams, run: Run) -> np.ndarray:
     hole, barred = part.holes[frame], part.barred[frame]
     assert hole
     wanted = np.zeros((*part.shape, 1), bool)
-    wanted[hole.window][lacking] = True
+    wanted[hole.window][hole.inside, 0] = lacking
     unknown = wanted.copy()
     if barred:
         unknown[barred.window][barred.inside] = True
     if unknown.all():
         raise InputError("a frame is masked altogether, and no other frame shows its scene")
-    return pipeline.restore(Problem(part.frames[frame], unknown, wanted), params, run)
+    if lacking.mean() < _ALL:  # then its rim is our own guess, and says nothing of the user's mask
+        run = replace(run, report=lambda finding: None)
+    scale = picture_scale(problem := Problem(part.frames[frame], unknown, wanted))
+    # A crop of plain sky has next to no range, and stretching it would take the codec's noise for detail.
+    return pipeline.restore(problem, params, run, replace(scale, step=scale.step.clip(part.level / 2)))

@@ -56,10 +56,10 @@ class Part:
         return mask
 
     def put(self, frame: int, values: np.ndarray) -> None:
-        """Into its hole, from the hole's window."""
+        """Into its hole, from (N, C)."""
         hole, pixels = self.holes[frame], self.frames[frame]
         assert hole
-        pixels[hole.window][hole.inside] = as_type(values[hole.inside], pixels.dtype)
+        pixels[hole.window][hole.inside] = as_type(values, pixels.dtype)
 
     def grey(self, frame: int, shape: tuple[int, int]) -> np.ndarray:
         small = grids.resized(self.frames[frame], shape)[..., :3].astype(np.float32)

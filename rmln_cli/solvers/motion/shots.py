@@ -34,10 +34,13 @@ class PackedMask:
 
     bits: np.ndarray
     width: int
+    count: int
 
     @classmethod
     def of(cls, mask: np.ndarray | None) -> "PackedMask | None":
-        return cls(np.packbits(mask, axis=1), mask.shape[1]) if mask is not None and mask.any() else None
+        if mask is None or not (count := int(np.count_nonzero(mask))):
+            return None
+        return cls(np.packbits(mask, axis=1), mask.shape[1], count)
 
     def unpacked(self, window: Window = WHOLE) -> np.ndarray:
         return np.unpackbits(self.bits[window[0]], axis=1, count=self.width).view(bool)[:, window[1]]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -27,6 +27,7 @@ _BEFORE, _AFTER = 0.08, 0.34
 _AROUND, _AROUND_SHARE, _CELL = 64, 0.05, 8
 # On a cluster, this many parts are under way at most.
 _MOST_AHEAD = 4
+_HOLE_BYTES = 40  # for a missing pixel's guesses, on the mean over a part
 _ESTIMATING = 0.7  # of the progress
 # A cut changes the thumbnail by this many levels, and this many times as much as the steps beside it do.
 _CUT, _SUDDEN = 12, 3
@@ -66,6 +67,7 @@ def _under_way(shots: Iterator[Shot], run: Run, advance: Callable[[float], None]
     if not run.pool.remote:
         for held, own in _windows(shots):
             yield _start(held, own, replace(run, progress=pool.part(advance, 0, len(own))), None)
+            del held  # before the next frames are read
         return
     waiting, ahead = deque[_Started](), min(run.pool.size, _MOST_AHEAD)
     threads = ThreadPoolExecutor(ahead + 1)
@@ -82,17 +84,26 @@ def _under_way(shots: Iterator[Shot], run: Run, advance: Callable[[float], None]
 
 def _windows(shots: Iterator[Shot]) -> Iterator[tuple[list[Shot], range]]:
     """The shots of each part, and which of them are its own."""
-    if not (held := list(islice(shots, 1))):
-        return
-    size = int(np.clip(MOST_BYTES / held[0].canvas.bytes_in_full, FEWEST_FRAMES, MOST_FRAMES))
-    before, after, first = max(round(_BEFORE * size), 1), round(_AFTER * size), 0
+    held, first = list[Shot](), 0
     while True:
-        held = held + list(islice(shots, size - len(held)))
-        stop = len(held) if len(held) < size else size - after
+        size = sum(map(_bytes_for, held))
+        while len(held) < FEWEST_FRAMES or (len(held) < MOST_FRAMES and size < MOST_BYTES):
+            if not (shot := next(shots, None)):
+                if len(held) > first:
+                    yield held, range(first, len(held))
+                return
+            held.append(shot)
+            size += _bytes_for(shot)
+        stop, before = (
+            max(len(held) - round(_AFTER * len(held)), first + 1),
+            max(round(_BEFORE * len(held)), 1),
+        )
         yield held, range(first, stop)
-        if stop == len(held):
-            return
         held, first = held[stop - before :], before
+
+
+def _bytes_for(shot: Shot) -> int:
+    return shot.canvas.bytes_in_full + (_HOLE_BYTES * shot.hole.count if shot.hole else 0)
 
 
 def _start(shots: Sequence[Shot], own: range, run: Run, threads: ThreadPoolExecutor | None) -> _Started:

@@ -23,10 +23,10 @@ _OFFSET, _SOURCE, _VARIANCE = np.s_[..., :2], 2, 3
 
 @dataclass(frozen=True)
 class Guess:
-    """Over a hole's window."""
+    """For the N pixels of a hole."""
 
-    values: np.ndarray
-    variance: np.ndarray  # (H, W, 1), in levels squared
+    values: np.ndarray  # (N, C)
+    variance: np.ndarray  # (N, 1), in levels squared
 
 
 def trace(
@@ -102,4 +102,5 @@ def _guess(part: Part, frame: int, trail: np.ndarray, drifts: np.ndarray) -> Gue
     values[found] = sampled
     missed, ring = part.frames[frame][hole.window] - values, found & ~part.unread(frame)[hole.window]
     spread = grids.membrane(np.dstack([missed, grids.squares(missed / part.level)]), ring)
-    return Guess(values + spread[..., :-1], trail[..., _VARIANCE, None] + SEAM * spread[..., -1:])
+    values, trail, spread = (grids.picked(one, hole.inside) for one in (values, trail, spread))
+    return Guess(values + spread[:, :-1], trail[:, _VARIANCE, None] + SEAM * spread[:, -1:])
