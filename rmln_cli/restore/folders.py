@@ -14,6 +14,7 @@ from rmln_cli.images.files.formats import Format
 from rmln_cli.images.files.reading import identify, is_unsupported
 from rmln_cli.restore.context import Reporter
 from rmln_cli.restore.inputs import FileError, InputFile
+from rmln_cli.video import containers
 
 OUTPUT_MARK, MASK_MARK = "_restored", "_mask"
 # In a folder, these are mostly lists of its pictures, or results.
@@ -31,6 +32,9 @@ def _format_in_folder(path: Path, warn: Reporter) -> Format | None:
         return None
     if format := formats.by_suffix(path):
         return format
+    if containers.by_suffix(path):
+        warn(f"{path}: passed over: videos are read only if they are named")
+        return None
     try:
         return identify(path)
     except InputError as error:

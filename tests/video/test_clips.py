@@ -213,10 +213,21 @@ def test_subtitles_are_marked_steadily_and_from_their_first_frame(dinov2_file, c
     assert len({one.tobytes() for one in marks}) < 7 and np.abs(rgb("out.mkv") - truth)[marks].mean() < 4
 
 
-def test_a_thing_is_followed_from_the_first_frame(sam2_file, cli, tmp_path, film):
+def test_a_thing_is_followed_behind_a_post_and_up_to_a_cut(sam2_file, cli, tmp_path, film):
     y, x = np.indices(film.shape[1:3])
-    ball = np.array([np.hypot(x - 25 - 5 * at, y - 50) < 14 for at in range(9)])
-    make(tmp_path / "a.mkv", np.where(ball[..., None], np.uint8([20, 60, 230]), film[:9]), "ffv1", "bgr0")
-    assert cli("inpaint a.mkv --object 25,50 --save-mask m.mkv").code == 0
+    post = abs(x - 60) < 5
+    ball = np.array([(np.hypot(x - 25 - 7 * at, y - 50) < 14) & ~post for at in range(12)])
+    frames = np.where(ball[..., None], np.uint8([20, 60, 230]), film * ~post[..., None])
+    frames[10:] = np.where(ball[10:, ..., None], frames[10:], 255 - frames[10:])
+    make(tmp_path / "a.mkv", frames, "ffv1", "bgr0")
+    result = cli("inpaint a.mkv --object 25,50 --save-mask m.mkv")
     marks = rgb("m.mkv")[..., 0] > 0
-    assert marks[ball].all() and marks.sum() < 2.5 * ball.sum()
+    assert marks[:10][ball[:10]].mean() > 0.99 and marks.sum() < 2.5 * ball[:10].sum()
+    assert "up to the cut at frame 11" in result.warnings and not marks[10:].any()
+
+
+def test_a_folder_names_the_videos_that_it_passes_over(cli, tmp_path, put, film):
+    put("in/a.png", film[0])
+    make(tmp_path / "in/b.mp4", film)
+    result = cli(f"inpaint in {BLOCK} -o out")
+    assert result.code == 0 and "b.mp4: passed over" in result.warnings
