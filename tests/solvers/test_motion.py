@@ -51,6 +51,15 @@ def test_nothing_is_carried_across_a_cut(cat):
     assert np.abs(fill(truth)[8:] - fill(other)[8:].astype(int)).max() <= 1
 
 
+@pytest.mark.parametrize("speed", [5, 9])
+def test_what_walks_through_the_hole_leaves_nothing_behind(cat, speed):
+    truth, (y, x) = pan(cat, 40, 0), np.indices(HOLE.shape)
+    for at, frame in enumerate(truth):
+        frame[abs(x + y / 4 - 30 - speed * at) < 16] = 0
+    calm = fill(truth[-1:])[0, HOLE].astype(int)
+    assert np.percentile(calm - fill(truth)[-1, HOLE], 95) < 30
+
+
 def test_a_rim_that_a_tight_mask_leaves_is_not_spread(cat):
     truth, heard = pan(cat), []
     given = truth.copy()

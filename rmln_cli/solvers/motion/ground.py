@@ -19,9 +19,9 @@ from rmln_cli.solvers.scale import picture_scale
 LACKING, NOTICED = 0.5, 0.05
 # That happens when the ground misses the ring by this much of a new fill's variance, and not too often.
 STALE, SOONEST = 1.0, 8
-# Or when the ring has become this much calmer, from a misfit of over the second in levels squared.
+# Or when the ring has become this much calmer, beyond a misfit of the second in levels squared.
 # Something was passing, and the old fill may hold a piece of it.
-CALMER, CALM = 4, 25
+CALMER, CALM = 4, 4
 # A fill moves at most this far towards the frame before, and half of that at this misfit for its variance.
 STEADY, MOVING = 0.6, 1.0
 _ALL = 0.98
@@ -49,10 +49,12 @@ def finish(
             estimate, flow = estimates.found.pop(frame), estimates.flows.get(frame)
             where = flow.places(hole.window) if flow and before is not None else None
             ring = grids.grown(hole.inside, RING) & ~part.unread(frame)[hole.window]
-            ground = None if where is None or before is None else _carried(ground, before, hole, where)
             earlier, unrest = None, 0.0
             if where is not None and before is not None:
                 earlier, misfit, unrest = _fitted(part, frame, grids.at(before, where), ring)
+                ground = _carried(ground, before, hole, where, unrest)
+            else:
+                ground = None
             values, ground = _with_ground(part, frame, estimate, ground, ring, unrest, params, run)
             if where is not None and earlier is not None and not (ground and ground.is_relief):
                 steady = STEADY * estimate.variance / (estimate.variance + MOVING * misfit)
@@ -64,10 +66,12 @@ def finish(
         before = part.frames[frame]
 
 
-def _carried(ground: _Ground | None, before: np.ndarray, hole: Hole, where: np.ndarray) -> _Ground:
+def _carried(
+    ground: _Ground | None, before: np.ndarray, hole: Hole, where: np.ndarray, unrest: float
+) -> _Ground:
     offsets = where - grids.places(hole.window)
     if not ground:
-        return _Ground(before, hole, offsets, SOONEST, 0)
+        return _Ground(before, hole, offsets, SOONEST, unrest)
     offsets += grids.at(ground.offsets, where - grids.corner(ground.hole.window), cv2.INTER_LINEAR)
     return _Ground(ground.key, hole, offsets, ground.age + 1, ground.unrest)
 
@@ -110,7 +114,8 @@ def _with_ground(
         return values.copy(), None
     part.put(frame, values)
     # Where the scene keeps changing, copied texture would jump with each new fill.
-    key = _filled(part, frame, lacking, replace(params, texture=0) if ground else params, run)
+    is_changing = ground and not (is_relief and unrest < CALMER * CALM)
+    key = _filled(part, frame, lacking, replace(params, texture=0) if is_changing else params, run)
     offsets = np.zeros((*hole.inside.shape, 2), np.float32)
     return key[hole.window][hole.inside].astype(np.float32), _Ground(key, hole, offsets, 0, unrest, is_relief)
 

@@ -18,6 +18,9 @@ STEP, MISFIT = 0.3, 1.0
 LANDING = 4.0
 # So much counts what the source misses the ring by.
 SEAM = 4.0
+# A trail whose variance is far over the first, plus the second times the present misfit, has met something
+# that passed. It may have landed on that, and would leave it floating in a calm scene.
+UPSET, USUAL = 800, 60
 _OFFSET, _SOURCE, _VARIANCE = np.s_[..., :2], 2, 3
 
 
@@ -45,7 +48,7 @@ def trace(
             trail, misfit, drift = _step(part, frame, before, flows[frame].places(hole.window), state)
             exposures[frame] = exposures[before] + drift
             if frame in wanted:
-                yield frame, _guess(part, frame, trail, exposures[frame] - exposures)
+                yield frame, _guess(part, frame, trail, misfit, exposures[frame] - exposures)
         known = ~hole.inside
         trail[known] = 0, 0, frame, 0
         trail[..., _VARIANCE][known] = LANDING * misfit[known]
@@ -83,7 +86,7 @@ def _drift(changes: np.ndarray) -> np.ndarray:
     return np.sort(changes, axis=0)[len(changes) // 4 : -(len(changes) // 4)].mean(axis=0)
 
 
-def _guess(part: Part, frame: int, trail: np.ndarray, drifts: np.ndarray) -> Guess:
+def _guess(part: Part, frame: int, trail: np.ndarray, misfit: np.ndarray, drifts: np.ndarray) -> Guess:
     """`drifts` lead from each frame's exposure to this one's. What the ring misses is made up for within."""
     hole = part.holes[frame]
     assert hole
@@ -103,4 +106,6 @@ def _guess(part: Part, frame: int, trail: np.ndarray, drifts: np.ndarray) -> Gue
     missed, ring = part.frames[frame][hole.window] - values, found & ~part.unread(frame)[hole.window]
     spread = grids.membrane(np.dstack([missed, grids.squares(missed / part.level)]), ring)
     values, trail, spread = (grids.picked(one, hole.inside) for one in (values, trail, spread))
-    return Guess(values + spread[:, :-1], trail[:, _VARIANCE, None] + SEAM * spread[:, -1:])
+    variance = trail[:, _VARIANCE, None]
+    upset = variance / (UPSET + USUAL * grids.picked(misfit, hole.inside))
+    return Guess(values + spread[:, :-1], variance * (1 + upset**2) + SEAM * spread[:, -1:])
