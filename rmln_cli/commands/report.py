@@ -1,6 +1,7 @@
 """Run the jobs of `rmln inpaint` under one progress bar, and report on them."""
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
 from rmln_cli.commands import console
 from rmln_cli.commands.table import Table, figure, finite_mean
@@ -11,6 +12,7 @@ from rmln_cli.restore.jobs.outputs import STDOUT
 from rmln_cli.restore.jobs.plan import FileJob
 from rmln_cli.restore.jobs.request import Request
 from rmln_cli.restore.jobs.run import run_jobs
+from rmln_cli.video import containers
 from rmln_cli.wording import percent
 
 # The heading of each column, the field that it shows, and how.
@@ -64,12 +66,13 @@ def _table(done: Sequence[Restored], names: Sequence[str], columns: Sequence[_Co
 
 def _print_table(done: Sequence[Restored], request: Request, aside: bool) -> None:
     """Scores against an input that was damaged already would read as a failure, so they are left out."""
-    columns = [_MISSING, *(_SCORES if request.has_truth else []), _SECONDS]
+    is_scored = request.has_truth and not all(containers.by_suffix(Path(row.output)) for row in done)
+    columns = [_MISSING, *(_SCORES if is_scored else []), _SECONDS]
     table = _table(done, ["input", "output"], columns)
     if table.would_wrap(aside):
         table = _table(done, ["output"], columns)
     table.print(aside)
-    if request.has_truth:
+    if is_scored:
         methods = ", ".join(dict.fromkeys(row.method for row in done))
         truth = "reference" if request.writing.reference else "input"
         console.result(f"Method {methods}; PSNR and SSIM against the {truth}.", aside, style="dim")
