@@ -4,6 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import av
 import numpy as np
 from common import FILLS, SAMPLES, blacken, read, specks
 from dust import drawn_cover, soiled
@@ -99,6 +100,20 @@ def draw_pointed_at() -> None:
         save("removal.jpg", ["original", "rmln"], [[read(photo), read(result)]])
 
 
+def draw_video() -> None:
+    """A pan over a still picture, under a logo."""
+    photo = read(SAMPLES / "coffee.png")
+    with av.open(str(EXAMPLES / "logo.mp4"), "w") as clip:
+        stream = clip.add_stream("libx264", 25, {"crf": "20"}, width=320, height=240)
+        for step in range(50):
+            frame = Image.fromarray(photo[20 + step :, 4 * step :][:240, :320])
+            pen = ImageDraw.Draw(frame)
+            pen.rounded_rectangle((208, 24, 295, 55), 8, "navy")
+            pen.text((252, 40), "LOGO", "white", anchor="mm", font_size=22)
+            clip.mux(stream.encode(av.VideoFrame.from_image(frame)))
+        clip.mux(stream.encode())
+
+
 def photograph_editor() -> None:
     with (
         chromium(find_chromium()) as browser,
@@ -120,6 +135,7 @@ def main() -> None:
     draw_worn()
     draw_pointed_at()
     draw_removal("spoon.jpg", "coffee.png", "spoon.png", ["default", "ShiftMap"])
+    draw_video()
     photograph_editor()
     compare(
         "holes.jpg",
