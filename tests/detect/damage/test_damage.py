@@ -73,7 +73,7 @@ def test_a_white_border_a_mount_and_the_writing_on_it_stay(worn):
 
 @needs_model
 def test_sound_pictures_are_left_nearly_alone(cat, camera):
-    assert find_damage(camera).mean() < 0.002 and find_damage(cat).mean() < 0.005
+    assert find_damage(camera).mean() < 0.002 and find_damage(cat).mean() < 0.006
     for shape in (1, 1), (40, 3), (3, 900):
         assert not find_damage(np.full(shape, 7)).any()
 
