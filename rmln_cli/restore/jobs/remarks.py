@@ -37,8 +37,11 @@ def explain_defaults(
         context.note("measured data gets the least-error fill, with no texture; --set texture=1 adds it")
     if ratio and settled.chooses and not asked.method and picture.format not in _ARRAYS:
         context.note(
-            "measured data gets the least-error fill of a trial, with no texture; --set texture=1 adds it"
+            "this is measured data, so the least-error fill is chosen by a trial; "
+            "--set texture=1 fills it like a photograph instead"
         )
+    if ratio and picture.measured and not (settled.across_frames or settled.labels) and _are_alike(picture):
+        context.note("each frame is filled alone; if they show one scene, --across-frames does far better")
     if ratio and len(picture.frames) > 1 and picture.frames[0].duration and not settled.across_frames:
         context.note("each frame is filled alone, which flickers; --motion fills them from each other")
     if settled.tries > 1 and not settled.varies:
@@ -49,6 +52,10 @@ def explain_defaults(
     elif picture.holds_classes and not settled.labels:
         flag = "--trace" if settled.noise is None else "--noise"
         context.warn(f"a raster with a colour table holds classes, which {flag} mixes like colours")
+
+
+def _are_alike(picture: Picture) -> bool:
+    return len(picture.frames) > 1 and len({frame.pixels.shape for frame in picture.frames}) == 1
 
 
 def tell_share_of_film(ratio: float, context: Context) -> None:

@@ -112,3 +112,11 @@ def test_a_mask_for_each_channel_scores_higher_than_one_for_all(cli, put, cat):
     )
     assert shared["missing_ratio"] == own["missing_ratio"] == 0.5
     assert own["psnr"] > shared["psnr"] + 3
+
+
+def test_nan_makes_a_plain_tiff_measured_and_a_stack_is_told_of_across_frames(cli, camera):
+    heights = camera[:96, :96].astype(np.float32)
+    heights[40:50, 40:50] = np.nan
+    tifffile.imwrite("a.tif", np.stack([heights] * 2), photometric="minisblack")
+    result = cli("inpaint a.tif --detect nodata --json")
+    assert result.records[0]["method"] == "auto" and "--across-frames" in result.err

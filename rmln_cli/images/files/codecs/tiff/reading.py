@@ -47,7 +47,11 @@ def decode(stream: BinaryIO, ledger: Ledger) -> Picture:
             frames += _frames(stored, page, fields, tree)
             lossy |= stored.compression in JPEG
             measured |= tags.is_georeferenced(fields) or frames[-1].nodata is not None
-    return Picture(tuple(frames), lossy=lossy, measured=measured or any(f.masked is not None for f in frames))
+    return Picture(tuple(frames), lossy=lossy, measured=measured or any(map(_has_gaps, frames)))
+
+
+def _has_gaps(frame: Frame) -> bool:
+    return frame.masked is not None or (frame.pixels.dtype.kind == "f" and bool(np.isnan(frame.pixels.min())))
 
 
 def _without_false_promise(
