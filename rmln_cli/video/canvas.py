@@ -22,6 +22,10 @@ _PLANAR = {
 }
 
 
+def has_alpha(format: av.VideoFormat) -> bool:
+    return len(format.components) in (2, 4)
+
+
 def planar_format(format: av.VideoFormat) -> str:
     parts = format.components
     is_plain = len({part.plane for part in parts}) == len(parts) and 8 <= parts[0].bits <= 16
@@ -50,8 +54,9 @@ class VideoCanvas:
         turned = stored.swapaxes(0, 1) if self._is_turned else stored
         return turned[:: -1 if self._flips[0] else 1, :: -1 if self._flips[1] else 1]
 
-    def rgb(self) -> np.ndarray:
-        return np.ascontiguousarray(self.shown(self.frame.to_ndarray(format="rgb24", threads=1)))
+    def rgb(self, with_alpha: bool = False) -> np.ndarray:
+        name = "rgba" if with_alpha and has_alpha(self.frame.format) else "rgb24"
+        return np.ascontiguousarray(self.shown(self.frame.to_ndarray(format=name, threads=1)))
 
     def planes(self) -> list[np.ndarray]:
         """Views, as they are stored."""

@@ -13,7 +13,7 @@ _FINEST = {"qmin": "2", "qmax": "2", "b": "400M"}
 _BY_CODEC: dict[str, tuple[str, Mapping[str, str]]] = {
     "h264": ("libx264", {"crf": "14", "preset": "faster"}),
     "hevc": ("libx265", {"crf": "15", "preset": "fast", "x265-params": "log-level=none"}),
-    "vp8": ("libvpx", {"crf": "4", "b": "100M", "qmax": "12", "cpu-used": "3"}),
+    "vp8": ("libvpx", {"crf": "4", "b": "100M", "qmax": "12", "cpu-used": "3", "auto-alt-ref": "0"}),
     "vp9": ("libvpx-vp9", {"crf": "14", "b": "0", "cpu-used": "4", "row-mt": "1"}),
     "av1": ("libsvtav1", {"crf": "14", "preset": "8"}),
     "prores": ("prores_ks", {}),
@@ -48,11 +48,12 @@ def choose(
 ) -> Encoder:
     """The source's codec if it can be. `formats` are its own pixel format, and the same with a plane each."""
     own = "ffv1" if lossless else source.codec_context.codec.canonical_name
+    nearest = formats[1].replace("12le", "10le") if own == "prores" else None  # its encoder has no more
     for codec in (own, *[container.codec] * (not lossless)):
         name, options = (codec, {}) if codec in _EXACT else _BY_CODEC.get(codec, ("", {}))
         if name in av.codecs_available and (name in allowed or codec in allowed):
             taken = [one.name for one in av.Codec(name, "w").video_formats or ()] or formats[:1]
-            if found := [one for one in (*formats, _SAME.get(formats[1])) if one and one in taken]:
+            if found := [one for one in (*formats, _SAME.get(formats[1]), nearest) if one and one in taken]:
                 return Encoder(codec, name, found[0], codec in _EXACT, {**options, **_like(source, codec)})
     if lossless:
         raise InputError(f"has the pixel format {formats[0]}, which FFV1 cannot hold; leave --lossless out")

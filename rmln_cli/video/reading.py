@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import av
 import numpy as np
@@ -13,7 +14,7 @@ from av.stream import Disposition
 
 from rmln_cli.errors import InputError
 from rmln_cli.images.files.ledger import Ledger
-from rmln_cli.video import containers
+from rmln_cli.video import containers, structure
 from rmln_cli.video.canvas import VideoCanvas
 from rmln_cli.video.containers import Container
 
@@ -26,11 +27,13 @@ class Clip:
         moving = [one for one in file.streams.video if not one.disposition & Disposition.attached_pic]
         if not moving:
             raise InputError("holds no video")
-        self.stream = moving[0]
+        self.stream = next((one for one in moving if one.disposition & Disposition.default), moving[0])
+        self.other_videos = [one.index for one in moving if one is not self.stream]
         if not (decoder := self.stream.codec_context):
             raise InputError("holds video in a codec that cannot be decoded")
         ledger.admit(decoder.width, decoder.height)
-        self.stream.thread_type = "AUTO"
+        self._decoder = _with_alpha(self.stream) or decoder
+        self._decoder.thread_type = "AUTO"
         self.others: deque[av.Packet] = deque(maxlen=None if keeps_others else 0)
         """The packets of the other streams, as far as the file has been read."""
         self._frames = self._decode()
@@ -53,7 +56,7 @@ class Clip:
                 if packet.is_corrupt:
                     raise InputError(f"damaged {self.container.label} file (a packet is cut short)")
                 if packet.stream is self.stream:
-                    yield from self.stream.decode(packet)
+                    yield from self._decoder.decode(packet)
                 elif packet.size:
                     self.others.append(packet)
 
@@ -73,6 +76,13 @@ class Clip:
             yield VideoCanvas(frame, self.matrix)
 
 
+def _with_alpha(stream: av.VideoStream) -> Any:
+    """WebM keeps transparency beside the picture, where only libvpx looks."""
+    name = {"vp8": "libvpx", "vp9": "libvpx-vp9"}.get(stream.codec_context.name)
+    has_alpha = any(key.lower() == "alpha_mode" and text == "1" for key, text in stream.metadata.items())
+    return av.CodecContext.create(name, "r") if name and has_alpha else None
+
+
 @contextmanager
 def _explained(container: Container) -> Iterator[None]:
     try:
@@ -87,8 +97,8 @@ def open_clip(source: Path | bytes, max_megapixels: float, keeps_others: bool = 
     container = containers.by_content(source)
     assert container
     with containers.open_binary(source) as stream:
-        if containers.is_cut_short(stream, container):
-            raise InputError(f"damaged {container.label} file (it is cut short)")
+        if fault := structure.fault_of(stream, container):
+            raise InputError(f"damaged {container.label} file ({fault})")
         ledger = Ledger(stream, max_megapixels)
         with _explained(container):
             file = av.open(

@@ -1,9 +1,8 @@
-"""Encode frames like those of a clip, and copy all else that it holds."""
+"""Encode frames like those of a clip, into a file like it."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from fractions import Fraction
-from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +13,9 @@ from av.video.frame import PictureType
 
 from rmln_cli.errors import InputError
 from rmln_cli.video import containers, encoders
-from rmln_cli.video.canvas import VideoCanvas, planar_format
+from rmln_cli.video.canvas import VideoCanvas, has_alpha, planar_format
 from rmln_cli.video.containers import Container
+from rmln_cli.video.copying import Copier, describe_alike
 from rmln_cli.video.reading import Clip
 
 _COLOUR_TAGS = ("color_range", "colorspace", "color_primaries", "color_trc")
@@ -34,6 +34,7 @@ _NAMES = {
     "MASTERING_DISPLAY_METADATA": "the HDR mastering display",
     "CONTENT_LIGHT_LEVEL": "the HDR light levels",
 }
+_NOT_IN_MOV = ("vp8", "vp9", "av1")  # though its muxer lists them
 # Tags that a muxer writes of itself.
 _OWN_TAGS = ("major_brand", "minor_version", "compatible_brands", "encoder", "software")
 
@@ -43,13 +44,20 @@ class Writer:
         self._file, self._clip, self._container = file, clip, container
         self.lost: dict[str, None] = {}
         formats = clip.first.format.name, planar_format(clip.first.format)
-        self.encoder = encoders.choose(clip.stream, formats, container, file.supported_codecs, lossless)
-        self._copies: dict[int, Any] = {}
+        allowed, codec = set(file.supported_codecs), clip.stream.codec_context.codec.canonical_name
+        # Only Matroska has a place for the transparency of VP8 and VP9.
+        is_alpha_apart = codec.startswith("vp") and has_alpha(clip.first.format)
+        if (codec in _NOT_IN_MOV and container is containers.MOV) or (
+            is_alpha_apart and container.demuxer != "matroska"
+        ):
+            allowed = {container.codec}
+        self.encoder = encoders.choose(clip.stream, formats, container, allowed, lossless)
+        self._others = Copier(file, clip, container, self.lost)
         for stream in clip.file.streams:
             if stream is clip.stream:
                 self._video = self._add_video()
             else:
-                self._add_copy(stream)
+                self._others.add(stream)
         file.metadata.update(
             {key: text for key, text in clip.file.metadata.items() if key.lower() not in _OWN_TAGS}
         )
@@ -57,6 +65,7 @@ class Writer:
         self._durations: dict[int, int] = {}
         self._next: int | None = None
         self._last = 0
+        self._delay: int | None = None  # from the first packet's decoding to its showing
 
     def _add_video(self) -> av.VideoStream:
         clip, source, encoder = self._clip, self._clip.stream, self.encoder
@@ -89,20 +98,8 @@ class Writer:
         if clip.matrix:
             stream.set_display_matrix(clip.matrix)
         stream.thread_type = "AUTO"
-        _describe_alike(stream, source)
+        describe_alike(stream, source)
         return stream
-
-    def _add_copy(self, source: Any) -> None:
-        if source.type == "data" and self._clip.file.chapters() and "timecode" not in source.metadata:
-            return  # an MP4's track of chapters is made anew
-        if source.type == "data" and "timecode" in source.metadata:
-            return  # and so is its timecode, from the video's tag
-        if _fits(source, self._container):
-            self._copies[source.index] = self._file.add_stream_from_template(source, opaque=True)
-            _describe_alike(self._copies[source.index], source)
-        else:
-            codec = f" ({source.codec_context.name})" if source.codec_context else ""
-            self.lost[f"the {source.type} stream {source.index}{codec}"] = None
 
     def write(self, canvas: VideoCanvas) -> None:
         frame, source = self._in_format(canvas), canvas.frame
@@ -120,7 +117,8 @@ class Writer:
         if source.interlaced_frame:
             self.lost["that it is interlaced"] = None
         frame.pts, frame.time_base, frame.pict_type = pts, self._base, PictureType.NONE
-        self._mux(self._video.encode(frame), pts * self._base)
+        self._file.mux(self._timed(self._video.encode(frame)))
+        self._others.copy_until(pts * self._base)
 
     def _in_format(self, canvas: VideoCanvas) -> av.VideoFrame:
         frame, wanted = canvas.frame, self.encoder.pixel_format
@@ -133,38 +131,24 @@ class Writer:
             return same.frame
         return frame if frame.format.name == wanted else frame.reformat(format=wanted)
 
-    def _mux(self, packets: list[av.Packet], until: Fraction | float) -> None:
+    def _timed(self, packets: list[av.Packet]) -> list[av.Packet]:
         for packet in packets:
             packet.duration = self._durations.pop(packet.pts or 0, packet.duration)
-            self._file.mux(packet)
-        others = self._clip.others
-        while others and (others[0].dts or others[0].pts or 0) * others[0].time_base <= until:
-            if (packet := others.popleft()).stream_index in self._copies:
-                packet.stream = self._copies[packet.stream_index]
-                self._file.mux(packet)
+            if self._delay is None:
+                self._delay = (packet.pts or 0) - (packet.dts or 0)
+        return packets
 
     def finish(self) -> None:
-        self._mux(self._video.encode(), float("inf"))
-
-
-def _describe_alike(stream: Any, source: Any) -> None:
-    stale = ("encoder", "duration", "bps", "number_of", "_statistics")
-    stream.metadata.update(
-        {key: text for key, text in source.metadata.items() if not key.lower().startswith(stale)}
-    )
-    stream.disposition = source.disposition
-
-
-def _fits(source: Any, container: Container) -> bool:
-    """Only the muxer knows, once it writes its header."""
-    try:
-        with av.open(BytesIO(), "w", container.muxer) as trial:
-            trial.add_stream("libvpx-vp9" if container is containers.WEBM else "mpeg4", 25)
-            trial.add_stream_from_template(source, opaque=True).disposition = source.disposition
-            trial.start_encoding()
-    except (ValueError, av.FFmpegError):
-        return False
-    return True
+        packets, source = self._timed(self._video.encode()), self._clip.stream
+        if packets and self._container.demuxer == "mov":
+            # There the length is the sum of the packets' steps, which come in another order than the frames.
+            stated = (
+                ((source.start_time or 0) + (source.duration or 0)) * (source.time_base or 0) / self._base
+            )
+            end, last = max(self._next or 0, round(stated)), packets[-1]
+            last.duration = max(end - (self._delay or 0) - (last.dts or 0), 1)
+        self._file.mux(packets)
+        self._others.copy_until(float("inf"))
 
 
 @contextmanager

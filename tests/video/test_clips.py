@@ -2,87 +2,11 @@
 
 import subprocess
 import sys
-from fractions import Fraction
 
 import numpy as np
 import pytest
+from clips import BLOCK, HOLE, contents, decoded, make, rgb, stamped
 from PIL import Image, ImageDraw, ImageFont, ImageSequence
-
-av = pytest.importorskip("av")
-
-BLOCK, HOLE = "--block 50,36,30,24", np.s_[:, 36:60, 50:80]
-TIMES = np.cumsum([0, *[40, 40, 100] * 4])[:12].tolist()
-
-
-@pytest.fixture
-def film(cat):
-    return np.stack([cat[100:196, 60 + 3 * at :][:, :128] for at in range(12)])
-
-
-def make(path, frames, codec="libx264", format="yuv420p", rotation=0, sound=None, **options):
-    with av.open(str(path), "w", container_options=options) as file:
-        video = file.add_stream(codec, 25, {"x265-params": "log-level=none", "crf": "10", "b": "20M"})
-        (video.height, video.width), video.pix_fmt = frames.shape[1:3], format
-        video.time_base = video.codec_context.time_base = base = Fraction(
-            1, 50 if path.suffix == ".avi" else 1000
-        )
-        video.codec_context.color_primaries = video.codec_context.color_trc = 1
-        if rotation:
-            video.set_display_rotation(rotation)
-        if sound:
-            audio = file.add_stream(sound, 48000, layout="mono")
-            audio.metadata["language"], file.metadata["title"] = "deu", "A cat"
-            file.set_chapters(
-                [
-                    {
-                        "id": 1,
-                        "start": 0,
-                        "end": 300,
-                        "time_base": Fraction(1, 1000),
-                        "metadata": {"title": "One"},
-                    }
-                ]
-            )
-        for pixels, time in zip(frames, TIMES if len(frames) == 12 else range(0, 10**6, 40), strict=False):
-            frame = av.VideoFrame.from_ndarray(np.ascontiguousarray(pixels), "rgb24").reformat(format=format)
-            frame.pts, frame.time_base = round(time / 1000 / base), base
-            frame.color_primaries = frame.color_trc = 1
-            file.mux(video.encode(frame))
-        file.mux(video.encode())
-        if sound:
-            tone = av.AudioFrame.from_ndarray(
-                np.sin(np.arange(28800, dtype=np.float32))[None] / 4, "flt", "mono"
-            )
-            tone.sample_rate, tone.pts = 48000, 0
-            file.mux([*audio.encode(tone), *audio.encode()])
-
-
-def decoded(path):
-    with av.open(str(path)) as file:
-        return list(file.decode(video=0))
-
-
-def rgb(path):
-    return np.array([frame.to_ndarray(format="rgb24") for frame in decoded(path)], int)
-
-
-def contents(path):
-    first = decoded(path)[0]
-    with av.open(str(path)) as file:
-        return {
-            "codecs": [one.codec_context.name for one in file.streams if one.codec_context],
-            "sound": [bytes(packet) for packet in file.demux() if packet.stream.type == "audio"],
-            "tags": (file.metadata.get("title"), [one.language for one in file.streams.audio]),
-            "chapters": [one["metadata"] for one in file.chapters()],
-            "times": [round(frame.time, 3) for frame in decoded(path)],
-            "frames": (first.format.name, first.rotation, first.color_primaries, first.color_trc),
-        }
-
-
-def stamped(film):
-    film = film.copy()
-    film[:, 40:56, 54:76] = 255
-    return film
 
 
 @pytest.mark.parametrize(
@@ -210,6 +134,7 @@ def test_subtitles_are_marked_steadily_and_from_their_first_frame(dinov2_file, c
     assert cli("inpaint a.mkv --detect text --save-mask m.mkv -o out.mkv").code == 0
     marks = rgb("m.mkv")[..., 0] > 0
     assert marks[np.abs(frames - truth.astype(int)).max(axis=3) > 30].all()
+    assert not marks[:3].any() and not marks[29:].any()
     assert len({one.tobytes() for one in marks}) < 7 and np.abs(rgb("out.mkv") - truth)[marks].mean() < 4
 
 

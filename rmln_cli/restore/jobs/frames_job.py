@@ -52,6 +52,7 @@ def run(jobs: Sequence[FileJob], request: Request, outer: Context) -> Iterator[R
             waiting.append(one)
             yield one[0][1].frames[0], one[1]
 
+    _warn_of_names(jobs, context)
     shapes: list[tuple[int, int]] = []
     first = read(jobs[0])
     stills, solver = chain([first], map(read, jobs[1:])), request.solver.for_film(first.picture())
@@ -67,3 +68,11 @@ def run(jobs: Sequence[FileJob], request: Request, outer: Context) -> Iterator[R
         start = clock.now()
     if not is_any:
         remarks.tell_share_of_film(0, context)
+
+
+def _warn_of_names(jobs: Sequence[FileJob], context: Context) -> None:
+    """Masks that are named like the frames are probably meant to go by those names."""
+    if (masks := jobs[0].companions.mask) and masks.is_folder:
+        own, theirs = {job.source.path.stem for job in jobs}, {path.stem for path in masks.path.iterdir()}
+        if own & theirs and own - theirs:
+            context.warn(f"the masks are taken in their order, though none is named {min(own - theirs)}")

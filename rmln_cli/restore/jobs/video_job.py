@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 
+import av
 import numpy as np
 
 from rmln_cli import clock
@@ -24,7 +25,7 @@ from rmln_cli.restore.missing.film.still import Still
 from rmln_cli.solvers.motion.shots import PackedMask, Shot
 from rmln_cli.solvers.registry import DEFAULT_METHOD
 from rmln_cli.video import containers, writing
-from rmln_cli.video.canvas import VideoCanvas
+from rmln_cli.video.canvas import VideoCanvas, has_alpha
 from rmln_cli.video.reading import Clip, open_clip
 
 # Of the progress bar: for reading, where a detector looks at the frames and where none does.
@@ -89,7 +90,7 @@ def _shared_progress(context: Context, share: float) -> tuple[Context, Context]:
 
 
 def _picture(canvas: VideoCanvas) -> Picture:
-    return Picture((Frame.of(canvas.rgb()),), lossy=True)
+    return Picture((Frame.of(canvas.rgb(with_alpha=True)),), lossy=True)
 
 
 def _shots(
@@ -166,5 +167,9 @@ def _tell_losses(clip: Clip, writer: writing.Writer, lost: list[str], job: FileJ
         )
     if not encoder.holds(clip.first.format):
         lost.append(f"the pixel format {clip.first.format.name} (now {encoder.pixel_format})")
+    if has_alpha(clip.first.format) and not has_alpha(av.VideoFormat(encoder.pixel_format)):
+        lost.append("the transparency")
+    for index in clip.other_videos:
+        context.warn(f"only the video stream {clip.stream.index} is filled, and not stream {index}")
     if lost and job.container:
         context.warn(f"not kept in {job.container.label}: {', '.join(lost)}")
