@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FORMATS = ("png", "svg", "pdf")
-ABSENT = "plots need the plot extra: run pip install '.[plot]' in the rmln checkout"
+ABSENT = "plots need the plot extra; install it with: pip install matplotlib"
 
 
 def available() -> bool:

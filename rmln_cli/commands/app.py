@@ -40,7 +40,7 @@ def _rmln(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """Restore the missing pixels of pictures and rasters.
+    """Restore the missing pixels of pictures and videos, and the gaps in data.
 
     \b
     Examples:

@@ -19,7 +19,8 @@ class Filling(groups.Filling):
         _fill(
             metavar="NAME",
             autocompletion=options.complete_method,
-            help="One that `rmln methods` lists.  [default: rmln-patch; auto for measured data]",
+            help="One that `rmln methods` lists.  "
+            "[default: rmln-patch; auto for measured data; rmln-table for tables]",
         ),
     ]
     quality: options.Quality
@@ -40,9 +41,7 @@ class Filling(groups.Filling):
     across_frames: Annotated[
         bool, _fill("--across-frames", help="The frames of a stack are one scene, and help each other.")
     ]
-    motion: Annotated[
-        bool, _fill("--motion", help="The frames, or a folder's pictures, are a film. A video implies it.")
-    ]
+    motion: Annotated[bool, _fill("--motion", help="The frames, or a folder's pictures, are a video.")]
 
 
 class Writing(groups.Writing):
@@ -59,8 +58,8 @@ class Writing(groups.Writing):
         str | None,
         _output(
             metavar="NAME",
-            help="png, tiff, jpg, webp, avif, jxl, bmp, gif, pnm, fits, nc, npy, mat or csv.  "
-            "[default: the input's if that is lossless, else PNG]",
+            help="png, tiff, jpg, webp, avif, jxl, bmp, gif, pnm, fits, nc, npy, mat, csv; "
+            "mp4, mov, mkv, webm, avi.  [default: the input's, but PNG for a lossy picture]",
         ),
     ]
     lossless: Annotated[bool, _output("--lossless", help="Write a video as FFV1 in Matroska (.mkv).")]

@@ -22,8 +22,8 @@ class Marking(options.Marking):
         _missing(
             "--mask",
             metavar="FILE|FOLDER",
-            help="What is white in a mask. A folder is paired by stem. "
-            "FILE[NAME] is a variable of a MAT-file, or an extension of a FITS file.",
+            help="What is white in a mask. A folder is paired by stem, or with a video's frames by order. "
+            "FILE[NAME] is a variable of a MAT or NetCDF file, or an extension of a FITS file.",
         ),
     ]
     detect: Annotated[

@@ -59,7 +59,7 @@ MaxMegapixels = Annotated[
         metavar="N",
         min=0,
         callback=_not_nan,
-        help="Refuse larger pictures, counting all frames.",
+        help="Refuse larger pictures, counting all frames; of a video, one.",
     ),
 ]
 Recursive = Annotated[

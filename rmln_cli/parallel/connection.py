@@ -76,7 +76,7 @@ def connect(address: str) -> Iterator[ClusterPool]:
         from distributed import Client
     except ImportError as error:
         raise ClusterError(
-            "a scheduler needs the cluster extra: run pip install '.[cluster]' in the rmln checkout"
+            "a scheduler needs the cluster extra; install it with: pip install distributed"
         ) from error
     if not address.strip():
         raise ClusterError("the scheduler's address is empty; give it as tcp://HOST:PORT")

@@ -104,6 +104,7 @@ def _kind(text: str) -> str:
     if name in colormap:
         return name
     hint = did_you_mean(name, DETECTORS) or did_you_mean(name, colormap)
+    hint = " (for several, repeat --detect)" if "," in name else hint
     raise InputError(
         f"--detect takes {', '.join(DETECTORS)} or a colour such as red or '#ff00ff', not {text!r}{hint}"
     )

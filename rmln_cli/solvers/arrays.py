@@ -1,6 +1,7 @@
 """From a user's arrays to a `Problem`, refusing those that cannot be one."""
 
 from dataclasses import replace
+from os import PathLike
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +22,8 @@ def as_problem(
     unique: ArrayLike | None = None,
 ) -> Problem:
     image = np.asarray(given)
+    if isinstance(given, str | PathLike):
+        raise InputError("the image must be an array; for a file, use inpaint_file")
     if image.ndim not in (2, 3) or not image.size:
         raise InputError(f"the image must have the shape (H, W) or (H, W, C), not {image.shape}")
     if image.dtype.kind not in "biuf":

@@ -47,7 +47,7 @@ def _identify(stream: BinaryIO, source: Path | bytes) -> Format:
         return formats.CSV
     if path.suffix.lower() in formats.VIDEO_SUFFIXES:
         raise InputError(
-            "is no picture, and only `rmln inpaint` reads a whole MP4, MOV, MKV, WebM or AVI file"
+            "is not a picture (`rmln inpaint` also reads real videos in MP4, MOV, MKV, WebM or AVI)"
         )
     raise InputError(named.refusal if named else f"not an image in a known format ({formats.FORMAT_LIST})")
 

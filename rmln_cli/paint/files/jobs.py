@@ -16,6 +16,7 @@ from rmln_cli.restore.jobs import outputs
 from rmln_cli.restore.jobs.plan import FileJob, output_format, plan
 from rmln_cli.restore.jobs.request import Request
 from rmln_cli.restore.options import Marking, Resources, Writing
+from rmln_cli.video import containers
 
 
 def plan_jobs(
@@ -31,6 +32,10 @@ def plan_jobs(
         if output or mask:
             raise InputError("-o and --mask need a picture; without one, the result is downloaded")
         return []
+    if video := next(
+        (name for name in inputs if containers.by_suffix(Path(name)) and Path(name).is_file()), None
+    ):
+        raise FileError(f"{video}: the editor does not open videos; use `rmln inpaint`")
     # A request must say what is missing, and the page can look with any of these.
     marking = Marking(mask, [detector.name for detector, _ in detectors.by_action().values()])
     request = Request(

@@ -29,7 +29,10 @@ def format_named(name: str) -> Format:
     if format := formats.by_suffix(Path(f"picture.{name.lstrip('.')}")):
         return check_written(format)
     hint = did_you_mean(name, formats.FORMATS)
-    raise InputError(f"unknown format {name!r}{hint}; choose from {', '.join(formats.FORMATS)}")
+    videos = ", ".join(suffix[1:] for suffix in formats.VIDEO_SUFFIXES)
+    raise InputError(
+        f"unknown format {name!r}{hint}; choose from {', '.join(formats.FORMATS)}; for a video, {videos}"
+    )
 
 
 def is_stream(path: Path) -> bool:
@@ -42,7 +45,8 @@ def format_of(path: Path) -> Format:
     if format := formats.by_suffix(path):
         return check_written(format)
     raise InputError(
-        f"the name {path} does not say which format to write; end it in .png, .tif, .jpg or .webp"
+        f"the name {path} does not say which format to write; "
+        "end it in .png, .tif, .jpg, .webp, .csv or another that --format takes"
     )
 
 

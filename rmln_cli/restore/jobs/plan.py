@@ -185,7 +185,7 @@ def _hint_at_output(source: InputFile, inputs: Sequence[str], request: Request) 
     is_second = request.writing.output is None and len(inputs) == 2 and source.path == Path(inputs[1])
     if not is_second or os.path.lexists(source.path):
         return ""
-    return f"; if it is meant as the output, put -o before it: rmln inpaint {inputs[0]} -o {inputs[1]}"
+    return f"; if it is meant as the output, put -o before it: rmln inpaint {inputs[0]} -o {inputs[1]} ..."
 
 
 def _check_names(

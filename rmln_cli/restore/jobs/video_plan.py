@@ -23,7 +23,8 @@ def container_for(
     if own is None:
         is_asked = writing.lossless or named(writing.format) or any(map(containers.by_suffix, targets))
         if is_asked and not containers.by_suffix(source.path) and (source.piped or source.path.exists()):
-            raise InputError(f"{source} is no video, so it cannot be written as one, nor take --lossless")
+            what = "take --lossless" if writing.lossless else "be written as one"
+            raise InputError(f"{source} is not a video, so it cannot {what}")
         return None
     request.check_for_film()
     if writing.reference:

@@ -74,7 +74,10 @@ class MissingSpec:
             from rmln_cli.models import sam2
 
             if advice := sam2.lacking():
-                raise ModelError(f"--object needs the extra 'select'; run: {advice}")
+                raise ModelError(
+                    f"--object needs the extra 'select'; run: {advice} (without a GPU, first get torch's far "
+                    "smaller CPU build: https://pytorch.org/get-started/locally/)"
+                )
         if self.invert_mask and not self.mask:
             raise InputError("--invert-mask needs a --mask to invert")
         if self.per_channel and self.ratio is None and not self.mask:

@@ -47,7 +47,7 @@ class MaskStream:
 
     def _check_count(self, own: int, count: int | None) -> None:
         if count not in (None, own):
-            raise InputError(f"the mask {self._source} has {own} frames but the film has {count}")
+            raise InputError(f"the mask {self._source} has {own} frames but the video has {count}")
 
     def _read(self, source: InputFile) -> list[np.ndarray]:
         with errors_about(f"mask {source}"):
@@ -73,11 +73,11 @@ class MaskStream:
 
     def next(self) -> np.ndarray:
         if (mask := next(self._masks, None)) is None:
-            raise InputError(f"the mask {self._source} has {self._given} frames but the film has more")
+            raise InputError(f"the mask {self._source} has {self._given} frames but the video has more")
         mask_files.check_mask_size(mask, self._like.shape, str(self._source))
         self._given += 1
         return mask
 
     def end(self) -> None:
         if not self._is_endless and next(self._masks, None) is not None:
-            raise InputError(f"the mask {self._source} has more frames than the film's {self._given}")
+            raise InputError(f"the mask {self._source} has more frames than the video's {self._given}")
