@@ -70,7 +70,9 @@ class Appearance:
             return colour
         if self.gains is not None and self.colours is not None:
             balanced = (colour * mosaic.tiled(self.gains, frame.shape)).astype(np.float32)
-            colour = mosaic.in_colour(balanced, _known(frame, unread), self.colours)
+            # In linear light, the sharp edge of a bright speck would get a dark fringe.
+            roots = mosaic.in_colour(np.sqrt(balanced.clip(0)), _known(frame, unread), self.colours)
+            colour = np.square(roots.clip(0))
         result, step = np.empty(colour.shape, np.uint16), _STRIP_PIXELS // colour.shape[1] + 1
         for top in range(0, len(result), step):
             shares = np.nan_to_num(
