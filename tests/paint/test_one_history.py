@@ -193,9 +193,11 @@ class Editing(RuleBasedStateMachine):
     @rule(action=st.sampled_from(["save", "save_all"]), answer=st.sampled_from(["fill", "leave"]))
     def save(self, action, answer):
         self.do(action, marks="ask")
-        asked = set()
+        asked, own = set(), self.file
         while question := describe(self.editor)["question"]:
-            asked |= {question["file"]} if question["about"] == "marks" else set()
+            if question["about"] == "marks":
+                asked.add(question["file"])
+                self.index = question["file"]  # the editor shows what it asks about
             said = (
                 {"marks": answer}
                 if question["about"] == "marks"
@@ -203,7 +205,7 @@ class Editing(RuleBasedStateMachine):
             )
             self.do(action, file=question["file"], **said)
         for index, file in enumerate(self.files):
-            is_meant = action == "save_all" or file is self.file
+            is_meant = action == "save_all" or file is own
             assert (index in asked) == (is_meant and bool(file.now.marks))
             if index in asked and answer == "fill":
                 file.step(file.now.with_marks_filled())
