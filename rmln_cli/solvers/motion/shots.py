@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from rmln_cli.solvers.problem import WHOLE, Window
+from rmln_cli.solvers.problem import WHOLE, Window, bounding_box
 
 _THUMBNAIL = 48
 
@@ -35,12 +35,13 @@ class PackedMask:
     bits: np.ndarray
     width: int
     count: int
+    extent: int  # the area of its bounding box
 
     @classmethod
     def of(cls, mask: np.ndarray | None) -> "PackedMask | None":
-        if mask is None or not (count := int(np.count_nonzero(mask))):
+        if mask is None or not (box := bounding_box(mask[..., None])):
             return None
-        return cls(np.packbits(mask, axis=1), mask.shape[1], count)
+        return cls(np.packbits(mask, axis=1), mask.shape[1], int(np.count_nonzero(mask)), mask[box].size)
 
     def unpacked(self, window: Window = WHOLE) -> np.ndarray:
         return np.unpackbits(self.bits[window[0]], axis=1, count=self.width).view(bool)[:, window[1]]

@@ -27,7 +27,8 @@ _BEFORE, _AFTER = 0.08, 0.34
 _AROUND, _AROUND_SHARE, _CELL = 64, 0.05, 8
 # On a cluster, this many parts are under way at most.
 _MOST_AHEAD = 4
-_HOLE_BYTES = 40  # for a missing pixel's guesses, on the mean over a part
+# For a missing pixel's guesses, on the mean over a part; and for each pixel between the holes.
+_HOLE_BYTES, _BOX_BYTES = 32, 8
 _ESTIMATING = 0.7  # of the progress
 # A cut changes the thumbnail by this many levels, and this many times as much as the steps beside it do.
 _CUT, _SUDDEN = 12, 3
@@ -103,7 +104,8 @@ def _windows(shots: Iterator[Shot]) -> Iterator[tuple[list[Shot], range]]:
 
 
 def _bytes_for(shot: Shot) -> int:
-    return shot.canvas.bytes_in_full + (_HOLE_BYTES * shot.hole.count if shot.hole else 0)
+    hole = shot.hole
+    return shot.canvas.bytes_in_full + (_HOLE_BYTES * hole.count + _BOX_BYTES * hole.extent if hole else 0)
 
 
 def _start(shots: Sequence[Shot], own: range, run: Run, threads: ThreadPoolExecutor | None) -> _Started:
