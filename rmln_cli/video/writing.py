@@ -111,7 +111,8 @@ class Writer:
         pts = self._next or 0 if stated is None else round(stated * scale)
         pts = pts if self._next is None else max(pts, self._last + 1)
         self._last, self._next, self._durations[pts] = pts, pts + duration, duration
-        for kind in source.side_data.keys():  # noqa: SIM118 (iterating it gives the values)
+        for extra in source.side_data:
+            kind: Any = getattr(extra, "type", extra)  # PyAV 18.1.0 gives the values, later ones the keys
             if (name := kind.name) not in _NO_LOSS and (name, self.encoder.codec) != ("A53_CC", "h264"):
                 self.lost[_NAMES.get(name, name.lower().replace("_", " "))] = None
         if source.interlaced_frame:
