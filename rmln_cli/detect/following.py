@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import ndimage
 
-from rmln_cli.detect.dust.network_input import Exposure, View
-from rmln_cli.detect.objects import Thing, at_full_size
+from rmln_cli.detect.dust.network_input import Exposure
+from rmln_cli.detect.objects import Thing, at_full_size, shown
 from rmln_cli.models import files, sam2_video
 from rmln_cli.models.catalogue import SAM2
 from rmln_cli.solvers.problem import Problem, Run, Window, bounding_box
@@ -49,6 +49,4 @@ class Follower:
         return rows, columns
 
     def _shown(self, frame: Problem) -> np.ndarray:
-        view = View(frame.crop(self._view), self._exposure)
-        small = view.reduced(max(min(view.problem.shape) // sam2_video.SIDE, 1)).picture()
-        return np.rint(255 * small.clip(0, 1)).astype(np.uint8)
+        return shown(frame.crop(self._view), self._exposure, sam2_video.SIDE)

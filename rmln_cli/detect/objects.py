@@ -111,18 +111,19 @@ class Selector:
     def _embedding(self, view: Window, run: Run) -> sam2.Embedding:
         if known := next((embedding for window, embedding in self._views if window == view), None):
             return known
-        path, part = (
-            files.require(SAM2, run.report, run.progress),
-            View(self._problem.crop(view), self._exposure),
-        )
-        small = part.reduced(max(min(part.problem.shape) // sam2.SIDE, 1)).picture()
-        embedding = sam2.Embedding(
-            path, np.rint(255 * small.clip(0, 1)).astype(np.uint8), run.pool.size, run.progress
-        )
+        path = files.require(SAM2, run.report, run.progress)
+        picture = shown(self._problem.crop(view), self._exposure, sam2.SIDE)
+        embedding = sam2.Embedding(path, picture, run.pool.size, run.progress)
         whole = [one for one in self._views if one[0] == self._whole]
         close = [one for one in self._views if one[0] != self._whole]
         self._views = [*whole, *close[-_CLOSE_VIEWS_KEPT:], (view, embedding)]
         return embedding
+
+
+def shown(problem: Problem, exposure: Exposure, side: int) -> np.ndarray:
+    """As (H, W, 3) uint8, reduced for a model that sees a square of this side."""
+    small = View(problem, exposure).reduced(max(min(problem.shape) // side, 1)).picture()
+    return np.rint(255 * small.clip(0, 1)).astype(np.uint8)
 
 
 def _chosen(guesses: list[sam2.Guess], box: tuple[float, ...] | None, among: np.ndarray | None) -> sam2.Guess:
