@@ -12,7 +12,7 @@ from rmln_cli.api import borrow_pool, check_seed
 from rmln_cli.detect import sentinels
 from rmln_cli.errors import InputError
 from rmln_cli.images import dates
-from rmln_cli.images.picture import column_names
+from rmln_cli.images.picture import as_codes, column_names
 from rmln_cli.parallel.pool import Pool, Progress
 from rmln_cli.solvers.problem import Run
 
@@ -184,12 +184,7 @@ def _fill(values: np.ndarray, texts: list[list[str]], names: tuple[str, ...], ru
     for place in dated:
         if not known[:, place].all():
             warnings.warn(f"{names[place]} holds dates, so its gaps are left", stacklevel=5)
-    words = list(map(_as_codes, texts))
+    words = list(map(as_codes, texts))
     filled = ensemble.complete(values, words, run, (*dates.in_seconds(texts), *days)).values
     filled[:, dated] = values[:, dated]
     return np.where(known.any(axis=0), filled, np.nan)
-
-
-def _as_codes(cells: Sequence[str]) -> np.ndarray:
-    codes: dict[str, int] = {}
-    return np.array([codes.setdefault(cell, len(codes)) for cell in cells])

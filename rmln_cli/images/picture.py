@@ -195,6 +195,12 @@ def size_text(shape: tuple[int, ...]) -> str:
     return f"{shape[1]}x{shape[0]}"
 
 
+def as_codes(cells: Iterable[str]) -> np.ndarray:
+    """Each cell as a number for its text, in the order in which the texts first occur."""
+    codes: dict[str, int] = {}
+    return np.array([codes.setdefault(cell, len(codes)) for cell in cells])
+
+
 def column_names(headings: Sequence[str], places: Iterable[int]) -> tuple[str, ...]:
     """A name for each column that no other has: its heading, or its number from 1."""
     counts = Counter(headings)

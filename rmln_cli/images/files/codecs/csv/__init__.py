@@ -16,7 +16,7 @@ from rmln_cli.images.files.codecs.csv import layout, numbers
 from rmln_cli.images.files.codecs.csv.layout import CellKind, TableLayout
 from rmln_cli.images.files.codecs.csv.text import Row, Text, quoted
 from rmln_cli.images.files.ledger import Ledger
-from rmln_cli.images.picture import Encoded, Frame, Metadata, Picture, TableInfo, column_names
+from rmln_cli.images.picture import Encoded, Frame, Metadata, Picture, TableInfo, as_codes, column_names
 from rmln_cli.images.validity import find_nodata
 
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}
@@ -58,8 +58,7 @@ def _as_codes(cells: Sequence[str]) -> np.ndarray:
     texts = {
         cell: "" if (text := numbers.content(cell)).lower() in numbers.GAPS else text for cell in set(cells)
     }
-    codes: dict[str, int] = {}
-    return np.array([codes.setdefault(texts[cell], len(codes)) for cell in cells])
+    return as_codes(texts[cell] for cell in cells)
 
 
 def _parse(cells: Iterable[str]) -> Iterator[re.Match[str]]:
