@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import av
 
 from rmln_cli.errors import InputError
-from rmln_cli.video.canvas import planar_format
-from rmln_cli.video.containers import Container
+from rmln_cli.video.canvas import has_alpha, planar_format
+from rmln_cli.video.containers import MOV, Container
 
 _FINEST = {"qmin": "2", "qmax": "2", "b": "400M"}
 _BY_CODEC: dict[str, tuple[str, Mapping[str, str]]] = {
@@ -51,7 +51,11 @@ def choose(
     nearest = formats[1].replace("12le", "10le") if own == "prores" else None  # its encoder has no more
     for codec in (own, *[container.codec] * (not lossless)):
         name, options = (codec, {}) if codec in _EXACT else _BY_CODEC.get(codec, ("", {}))
-        if name in av.codecs_available and (name in allowed or codec in allowed):
+        if (
+            name in av.codecs_available
+            and (name in allowed or codec in allowed)
+            and _fits(codec, formats[0], container)
+        ):
             taken = [one.name for one in av.Codec(name, "w").video_formats or ()] or formats[:1]
             if found := [one for one in (*formats, _SAME.get(formats[1]), nearest) if one and one in taken]:
                 return Encoder(codec, name, found[0], codec in _EXACT, {**options, **_like(source, codec)})
@@ -59,6 +63,13 @@ def choose(
         raise InputError(f"has the pixel format {formats[0]}, which FFV1 cannot hold; leave --lossless out")
     name, options = _BY_CODEC[container.codec]
     return Encoder(container.codec, name, "yuv420p", False, options)
+
+
+def _fits(codec: str, pixel_format: str, container: Container) -> bool:
+    """The muxers list more than they can hold. Only Matroska has a place for the alpha of VP8 and VP9."""
+    if codec.startswith("vp") and has_alpha(av.VideoFormat(pixel_format)):
+        return container.demuxer == "matroska"
+    return not (container is MOV and codec in ("vp8", "vp9", "av1"))
 
 
 def _like(source: av.VideoStream, codec: str) -> dict[str, str]:

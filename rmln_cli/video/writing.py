@@ -1,7 +1,7 @@
 """Encode frames like those of a clip, into a file like it."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -11,9 +11,9 @@ import numpy as np
 from av.container import OutputContainer
 from av.video.frame import PictureType
 
-from rmln_cli.errors import InputError
+from rmln_cli.images.files import atomic
 from rmln_cli.video import containers, encoders
-from rmln_cli.video.canvas import VideoCanvas, has_alpha, planar_format
+from rmln_cli.video.canvas import VideoCanvas, planar_format
 from rmln_cli.video.containers import Container
 from rmln_cli.video.copying import Copier, describe_alike
 from rmln_cli.video.reading import Clip
@@ -34,7 +34,6 @@ _NAMES = {
     "MASTERING_DISPLAY_METADATA": "the HDR mastering display",
     "CONTENT_LIGHT_LEVEL": "the HDR light levels",
 }
-_NOT_IN_MOV = ("vp8", "vp9", "av1")  # though its muxer lists them
 # Tags that a muxer writes of itself.
 _OWN_TAGS = ("major_brand", "minor_version", "compatible_brands", "encoder", "software")
 
@@ -44,14 +43,7 @@ class Writer:
         self._file, self._clip, self._container = file, clip, container
         self.lost: dict[str, None] = {}
         formats = clip.first.format.name, planar_format(clip.first.format)
-        allowed, codec = set(file.supported_codecs), clip.stream.codec_context.codec.canonical_name
-        # Only Matroska has a place for the transparency of VP8 and VP9.
-        is_alpha_apart = codec.startswith("vp") and has_alpha(clip.first.format)
-        if (codec in _NOT_IN_MOV and container is containers.MOV) or (
-            is_alpha_apart and container.demuxer != "matroska"
-        ):
-            allowed = {container.codec}
-        self.encoder = encoders.choose(clip.stream, formats, container, allowed, lossless)
+        self.encoder = encoders.choose(clip.stream, formats, container, file.supported_codecs, lossless)
         self._others = Copier(file, clip, container, self.lost)
         for stream in clip.file.streams:
             if stream is clip.stream:
@@ -152,12 +144,8 @@ class Writer:
         self._others.copy_until(float("inf"))
 
 
-@contextmanager
-def explained(name: Path) -> Iterator[None]:
-    try:
-        yield
-    except (av.FFmpegError, OSError) as error:
-        raise InputError(f"cannot write {name}: {error.strerror or error}") from error
+def explained(name: Path) -> AbstractContextManager[None]:
+    return atomic.explained(name, av.FFmpegError)
 
 
 @contextmanager

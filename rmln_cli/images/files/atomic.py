@@ -17,11 +17,11 @@ _creating = threading.Lock()
 
 def write_atomically(path: Path, data: bytes) -> None:
     """Put `data` at `path`, making its folders. On any failure an existing file stays as it was."""
-    with _explained(path):
+    with explained(path):
         if path.exists() and not path.is_file():
             path.write_bytes(data)  # a pipe or a device must not be replaced by a file
             return
-    with drafting(path) as draft, _explained(path):
+    with drafting(path) as draft, explained(path):
         _unfinished[draft].write(data)
 
 
@@ -31,7 +31,7 @@ def drafting(path: Path) -> Iterator[Path]:
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".rmln-{secrets.token_hex(6)}.part")
     try:
-        with _explained(path):
+        with explained(path):
             target.parent.mkdir(parents=True, exist_ok=True)
             with _creating:
                 file = _unfinished[draft] = draft.open("xb")
@@ -39,12 +39,12 @@ def drafting(path: Path) -> Iterator[Path]:
             with suppress(OSError):  # some file systems have no permissions
                 draft.chmod(target.stat().st_mode | 0o600)
         yield draft
-        with _explained(path), file:
+        with explained(path), file:
             file.flush()
             os.fsync(file.fileno())
         with suppress(OSError):
             shutil.copymode(target, draft)
-        with _explained(path):
+        with explained(path):
             draft.replace(target)
     finally:
         with suppress(OSError, KeyError):
@@ -54,11 +54,13 @@ def drafting(path: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def explained(path: Path, *others: type[Exception]) -> Iterator[None]:
+    """`others` are what a library raises in the place of OSError."""
+    kinds: tuple[type[Exception], ...] = (OSError, *others)
     try:
         yield
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+    except kinds as error:
+        raise InputError(f"cannot write {path}: {getattr(error, 'strerror', None) or error}") from error
 
 
 def _remove(draft: Path) -> None:

@@ -1,19 +1,15 @@
 """A NetCDF variable, a part at a time, into a copy of its file."""
 
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 
 from rmln_cli import clock
-from rmln_cli.errors import InputError
 from rmln_cli.images import metrics
 from rmln_cli.images.files import formats
-from rmln_cli.images.files.atomic import drafting
+from rmln_cli.images.files.atomic import drafting, explained
 from rmln_cli.images.files.reading import identify, measure_series
 from rmln_cli.images.masks.mask_files import mask_picture
 from rmln_cli.images.picture import Picture
@@ -66,7 +62,7 @@ def run(job: FileJob, request: Request, outer: Context) -> Restored:
             part = Part(read, count) if len(ends) > 2 else None
             own = slice(first - read.start, stop - read.start) if part else slice(None)
             restored = _restore(job, request, part, own, tally, context.step(number, len(ends) - 1))
-            with _writing(job.output):
+            with explained(job.output, RuntimeError):
                 if not number:
                     shutil.copyfile(job.source.path, draft)
                 formats.NETCDF.codec.overwrite(draft, restored, first)
@@ -90,14 +86,6 @@ def run(job: FileJob, request: Request, outer: Context) -> Restored:
     return Restored(
         str(job.source), str(job.output), method, ratio, psnr, similarity, seconds, noise, False, errors
     )
-
-
-@contextmanager
-def _writing(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except (OSError, RuntimeError) as error:
-        raise InputError(f"cannot write {path}: {getattr(error, 'strerror', None) or error}") from error
 
 
 def _restore(
