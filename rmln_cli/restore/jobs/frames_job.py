@@ -35,15 +35,12 @@ def run(jobs: Sequence[FileJob], request: Request, outer: Context) -> Iterator[R
     )
     waiting: deque[tuple[_Read, Missing]] = deque()
 
-    def read(job: FileJob) -> Still[_Read]:
+    def read(job: FileJob, shape: tuple[int, int] | None = None) -> Still[_Read]:
         with errors_about(job.source):
             picture, truth = picture_job.read_with_truth(job, request, outer.about(job.source))
-            if len(picture.frames) > 1 or picture.frames[0].shape != (
-                shape := shapes[0] if shapes else picture.frames[0].shape
-            ):
+            if len(picture.frames) > 1 or shape not in (None, picture.frames[0].shape):
                 raise InputError("--motion needs single pictures of one size")
-        shapes[:] = [shape]
-        return Still((job, picture, truth), shape, lambda: picture)
+        return Still((job, picture, truth), lambda: picture)
 
     def frames() -> Iterator[tuple[Frame, Missing]]:
         for one in in_film(
@@ -53,9 +50,9 @@ def run(jobs: Sequence[FileJob], request: Request, outer: Context) -> Iterator[R
             yield one[0][1].frames[0], one[1]
 
     _warn_of_names(jobs, context)
-    shapes: list[tuple[int, int]] = []
     first = read(jobs[0])
-    stills, solver = chain([first], map(read, jobs[1:])), request.solver.for_film(first.picture())
+    rest = (read(job, first.picture().frames[0].shape) for job in jobs[1:])
+    stills, solver = chain([first], rest), request.solver.for_film(first.picture())
     is_any = False
     for frame in film.fill_frames(frames(), len(jobs), solver, remarks.minding(request.spec, context)):
         (job, picture, truth), missing = waiting.popleft()

@@ -112,7 +112,7 @@ def _as_film(job: FileJob, request: Request, picture: Picture, truth: Picture, c
     frames, context = picture.frames, context.without_repeats()
     if len({frame.shape for frame in frames}) > 1:
         raise InputError("--motion needs frames of one size")
-    stills = (Still(one, one.shape, partial(replace, picture, frames=(one,))) for one in frames)
+    stills = (Still(one, partial(replace, picture, frames=(one,))) for one in frames)
     marked = list(in_film(request.spec, stills, len(frames), job.companions, request.max_megapixels, context))
     missing, solver = [one for _, one in marked], request.solver.for_film(picture)
     remarks.tell_share_of_film(share([one.anywhere for one in missing]), context)

@@ -101,7 +101,7 @@ def _shots(
     save: Callable[[np.ndarray | None], None] | None,
     context: Context,
 ) -> Iterator[Shot]:
-    stills, last = (Still(one, one.shape, partial(_picture, one)) for one in clip.canvases()), None
+    stills, last = (Still(one, partial(_picture, one)) for one in clip.canvases()), None
     for canvas, missing in in_film(
         request.spec, stills, None, job.companions, request.max_megapixels, context
     ):

@@ -14,7 +14,6 @@ Source = TypeVar("Source")
 @dataclass(frozen=True, eq=False)
 class Still(Generic[Source]):
     source: Source  # whatever its job needs back
-    shape: tuple[int, int]
     picture: Callable[[], Picture]  # of this one frame, for the detectors; it may take a conversion
 
 
