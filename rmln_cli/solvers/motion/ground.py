@@ -51,13 +51,14 @@ def finish(
             ring = grids.grown(hole.inside, RING) & ~part.unread(frame)[hole.window]
             earlier, unrest = None, 0.0
             if where is not None and before is not None:
-                earlier, misfit, unrest = _fitted(part, frame, grids.at(before, where), ring)
+                earlier, misfit = part.fitted(frame, grids.at(before, where), ring)
+                unrest = float(misfit[ring].mean()) if ring.any() else 0
                 ground = _carried(ground, before, hole, where, unrest)
             else:
                 ground = None
             values, ground = _with_ground(part, frame, estimate, ground, ring, unrest, params, run)
             if where is not None and earlier is not None and not (ground and ground.is_relief):
-                steady = STEADY * estimate.variance / (estimate.variance + MOVING * misfit)
+                steady = STEADY * estimate.variance / (estimate.variance + MOVING * misfit[hole.inside, None])
                 values += steady * grids.are_inside(where, part.shape)[hole.inside, None] * (earlier - values)
             part.put(frame, values)
             yield frame
@@ -74,18 +75,6 @@ def _carried(
         return _Ground(before, hole, offsets, SOONEST, unrest)
     offsets += grids.at(ground.offsets, where - grids.corner(ground.hole.window), cv2.INTER_LINEAR)
     return _Ground(ground.key, hole, offsets, ground.age + 1, ground.unrest)
-
-
-def _fitted(
-    part: Part, frame: int, values: np.ndarray, ring: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, float]:
-    """For the hole: the values made to meet the ring, and how far they had missed it; and the ring's mean."""
-    hole = part.holes[frame]
-    assert hole
-    missed = part.frames[frame][hole.window] - values
-    spread = grids.membrane(np.dstack([missed, grids.squares(missed / part.level)]), ring)
-    mean, spread = float(spread[ring, -1].mean()) if ring.any() else 0, grids.picked(spread, hole.inside)
-    return grids.picked(values, hole.inside) + spread[:, :-1], spread[:, -1:], mean
 
 
 def _with_ground(
@@ -105,8 +94,8 @@ def _with_ground(
     is_relief = bool(ground and CALMER * (unrest + CALM) < ground.unrest)
     if ground:
         where = grids.places(hole.window) + ground.offsets
-        carried, misfit, _ = _fitted(part, frame, grids.at(ground.key, where, cv2.INTER_LANCZOS4), ring)
-        misfit[~grids.are_inside(where, part.shape)[hole.inside]] = np.inf
+        carried, misfit = part.fitted(frame, grids.at(ground.key, where, cv2.INTER_LANCZOS4), ring)
+        misfit = np.where(grids.are_inside(where, part.shape), misfit, np.inf)[hole.inside, None]
         is_stale = lacking.any() and np.mean(misfit[lacking] > STALE * estimate.variance[lacking]) > 0.5
         if not (is_noticed and ((is_stale and ground.age >= SOONEST) or is_relief)):
             return values + unseen * (carried - values), None if is_stale and not is_noticed else ground

@@ -61,6 +61,14 @@ class Part:
         assert hole
         pixels[hole.window][hole.inside] = as_type(values, pixels.dtype)
 
+    def fitted(self, frame: int, values: np.ndarray, ring: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """From its hole's window to (N, C) values that meet the ring; and over the window, their misfit."""
+        hole = self.holes[frame]
+        assert hole
+        missed = self.frames[frame][hole.window] - values
+        spread = grids.membrane(np.dstack([missed, grids.squares(missed / self.level)]), ring)
+        return grids.picked(values, hole.inside) + grids.picked(spread, hole.inside)[:, :-1], spread[..., -1]
+
     def grey(self, frame: int, shape: tuple[int, int]) -> np.ndarray:
         small = grids.resized(self.frames[frame], shape)[..., :3].astype(np.float32)
         light = small @ np.full(small.shape[2], 1 / small.shape[2], np.float32)

@@ -103,9 +103,7 @@ def _guess(part: Part, frame: int, trail: np.ndarray, misfit: np.ndarray, drifts
                 grids.at_points(part.frames[sources[some[0]]], where[some]) + drifts[sources[some[0]]]
             )
     values[found] = sampled
-    missed, ring = part.frames[frame][hole.window] - values, found & ~part.unread(frame)[hole.window]
-    spread = grids.membrane(np.dstack([missed, grids.squares(missed / part.level)]), ring)
-    values, trail, spread = (grids.picked(one, hole.inside) for one in (values, trail, spread))
-    variance = trail[:, _VARIANCE, None]
-    upset = variance / (UPSET + USUAL * grids.picked(misfit, hole.inside))
-    return Guess(values + spread[:, :-1], variance * (1 + upset**2) + SEAM * spread[:, -1:])
+    values, seam = part.fitted(frame, values, found & ~part.unread(frame)[hole.window])
+    variance, misfit, seam = (grids.picked(one, hole.inside) for one in (trail[..., _VARIANCE], misfit, seam))
+    upset = variance / (UPSET + USUAL * misfit)
+    return Guess(values, variance * (1 + upset**2) + SEAM * seam)
