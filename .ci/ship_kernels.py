@@ -30,6 +30,9 @@ NEUTRAL = {
 # What in a name differs from run to run: a hash of a path, an address, or a count of all that was compiled.
 CHANCE = re.compile(r"(?<=pickledata\.)\w+|(?<=picklebuf\.)\w+|(?<=dynamic\.globals\.)\w+|B\dv\d+(?=B)")
 
+# LLVM's name for a loop that it has vectorised, and so fitted to this processor.
+VECTORISED = "vector.body"
+
 
 def needed(lanes: int) -> dict[str, Any]:
     """Run a job of each kind, and note the kernels that it calls."""
@@ -86,7 +89,17 @@ def made_from_source() -> dict[str, "Portable"]:
     with ProcessPoolExecutor(
         len(WIDTHS), multiprocessing.get_context("spawn"), max_tasks_per_child=1
     ) as pool:
-        return {name: kernel for width in pool.map(translated, WIDTHS) for name, kernel in width.items()}
+        kernels = {name: kernel for width in pool.map(translated, WIDTHS) for name, kernel in width.items()}
+    if fitted := [name for name, kernel in kernels.items() if VECTORISED in kernel.llvm]:
+        sys.exit(
+            f"{functions(fitted)} would differ from one processor to the next: numba optimises its own"
+            " routines, such as `ndarray.fill`, for the one at hand. Use a loop or a slice instead."
+        )
+    return kernels
+
+
+def functions(names: list[str]) -> str:
+    return ", ".join(sorted({name.partition("-")[0] for name in names}))
 
 
 def main() -> None:
@@ -103,10 +116,8 @@ def main() -> None:
         if stale := [
             name for name in {*kernels, *shipped.names()} if shipped.load(name) != kernels.get(name)
         ]:
-            functions = ", ".join(sorted({name.partition("-")[0] for name in stale}))
-            sys.exit(
-                f"Run `make kernels`: with numba {version('numba')}, the source makes another {functions}"
-            )
+            changed = functions(stale)
+            sys.exit(f"Run `make kernels`: with numba {version('numba')}, the source makes another {changed}")
         print(f"the {len(kernels)} shipped kernels are what the source makes")
     else:
         shipped.write(made_from_source())

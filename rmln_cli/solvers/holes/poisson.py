@@ -95,8 +95,8 @@ def _around(levels: np.ndarray, x: np.ndarray, i: int, j: int) -> float:
 def _cycle(levels: np.ndarray, boxes: np.ndarray) -> None:
     """One V-cycle from zero: an estimate of the values for the loads of the first level."""
     x, load, diagonal = levels[VALUE], levels[LOAD], levels[DIAGONAL]
-    x.fill(0)
-    load[boxes[0, 1] :].fill(0)
+    x[:] = 0
+    load[boxes[0, 1] :] = 0
     for level in range(len(boxes)):
         top, bottom, right = boxes[level, 0], boxes[level, 1], boxes[level, 2]
         for colour in range(2):

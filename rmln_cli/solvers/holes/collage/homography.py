@@ -94,7 +94,7 @@ def _descend(
     """Gauss-Newton steps on `local`. Returns the share of the cells' contrast that the warp then explains."""
     agreement = 0.0
     for step in range(steps + 1):
-        system.fill(0)
+        system[:] = 0
         explained, total = 0.0, 1e-9
         for cell in range(len(corners)):
             if not _linearise(images, corners[cell, 0], corners[cell, 1], spacing, anchor, local, rows):
