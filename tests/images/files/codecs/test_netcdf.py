@@ -145,3 +145,13 @@ def test_a_lost_frame_lies_at_its_own_time_and_flags_name_the_land(cli, tmp_path
     filled = read("out.nc")[2]
     assert np.abs(filled - (TRUTH[1] + 0.05))[~LAND[0]].max() < 1e-4 and np.isnan(filled[LAND[0]]).all()
     assert result.records[0]["expected_error"]["sst"] < 0.3
+
+
+def test_known_values_and_codes_are_not_rounded_a_second_time(cli, tmp_path, monkeypatch):
+    make(tmp_path / "a.nc", _FillValue=-999.9)
+    with netCDF4.Dataset(tmp_path / "a.nc", "a") as file:
+        file["sst"].setncattr("least_significant_digit", 1)
+    monkeypatch.setattr(series_job, "PART_FRAMES", (3, 3))
+    assert cli(FILL).code == 0
+    assert stored("a.nc")[1][~CLOUD].tobytes() == stored("out.nc")[1][~CLOUD].tobytes()
+    assert np.abs(read("out.nc") - TRUTH)[CLOUD].max() < 0.1

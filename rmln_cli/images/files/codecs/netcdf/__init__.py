@@ -101,7 +101,19 @@ def overwrite(path: Path, picture: Picture, first: int = 0) -> None:
         changed = (new != packing.unpack(stored)[0]) & np.isfinite(new)
         if changed.any():
             stored[changed] = packing.pack(new[changed]).view(stored.dtype)
-            variable[index] = axes.to_stored(stored)
+            if dataset.rounds(variable):
+                _write_runs(variable, index, axes.to_stored(stored), axes.to_stored(changed))
+            else:
+                variable[index] = axes.to_stored(stored)
+
+
+def _write_runs(variable: Any, index: tuple[slice, ...], values: np.ndarray, changed: np.ndarray) -> None:
+    """Only the changed values, which is slower, but the others are not rounded a second time."""
+    corner = [one.start or 0 for one in index]
+    edges = np.argwhere(np.diff(changed, prepend=False, append=False)).tolist()
+    for (*row, start), (*_, stop) in zip(edges[::2], edges[1::2], strict=True):
+        *at, left = np.add([*row, start], corner).tolist()
+        variable[(*at, slice(left, left + stop - start))] = values[(*row, slice(start, stop))]
 
 
 def encode(picture: Picture) -> Encoded:

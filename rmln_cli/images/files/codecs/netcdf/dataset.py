@@ -106,6 +106,13 @@ def attribute(variable: Any, name: str, default: Any = None) -> Any:
     return variable.getncattr(name) if variable is not None and name in variable.ncattrs() else default
 
 
+def rounds(variable: Any) -> bool:
+    """Whether the library rounds whatever is written to it."""
+    return any(
+        name == "least_significant_digit" or name.startswith("_Quantize") for name in variable.ncattrs()
+    )
+
+
 def _flaw(variable: Any) -> str:
     if getattr(variable.datatype, "kind", "?") not in "iuf":
         return "not made of plain numbers"
