@@ -26,7 +26,12 @@ def masks_of(
     ].shape == like.shape:
         picture = series
     if picture.format == formats.NETCDF.name and picture.variable:
-        return [_find_in_flags(frame, picture.variable, invert, per_channel) for frame in picture.frames]
+        moved = formats.NETCDF.codec.on_grid_of(picture, like)
+        found = [
+            _find_in_flags(one, picture.variable, invert, per_channel) for one in (moved or picture).frames
+        ]
+        doubt = "has other coordinates than the data, and is laid over it cell by cell"
+        return found if moved else [replace(one, doubt=doubt) for one in found]
     find = _find_by_band if per_channel else _find_in_array if picture.measured else interpret_mask
     return [find(frame, picture.lossy, like, invert) for frame in picture.frames]
 

@@ -155,3 +155,15 @@ def test_known_values_and_codes_are_not_rounded_a_second_time(cli, tmp_path, mon
     assert cli(FILL).code == 0
     assert stored("a.nc")[1][~CLOUD].tobytes() == stored("out.nc")[1][~CLOUD].tobytes()
     assert np.abs(read("out.nc") - TRUTH)[CLOUD].max() < 0.1
+
+
+def test_a_mask_in_another_file_is_matched_by_its_coordinates(cli, tmp_path):
+    make(tmp_path / "a.nc")
+    with netCDF4.Dataset(tmp_path / "a.nc", "a") as file:
+        file["lon"][:] = np.arange(-180, 180, 12)
+    sea = xarray.load_dataset("a.nc").sea
+    sea.assign_coords(lon=sea.lon % 360).sortby("lon").sortby("lat", ascending=False).to_netcdf("turned.nc")
+    assert cli("inpaint a.nc --detect nodata --within turned.nc -o out.nc").warnings == ""
+    assert np.array_equal(np.isnan(read("out.nc")), LAND)
+    sea.assign_coords(lat=sea.lat + 40).to_netcdf("north.nc")
+    assert "other coordinates" in cli("inpaint a.nc --detect nodata --within north.nc").warnings

@@ -13,7 +13,7 @@ import numpy as np
 
 from rmln_cli.images.files.codecs import npy
 from rmln_cli.images.files.codecs.netcdf import dataset
-from rmln_cli.images.files.codecs.netcdf.axes import Axes
+from rmln_cli.images.files.codecs.netcdf.axes import Axes, Grid, matching
 from rmln_cli.images.files.codecs.netcdf.dataset import attribute
 from rmln_cli.images.files.codecs.netcdf.packing import Packing
 from rmln_cli.images.files.ledger import Ledger
@@ -25,6 +25,7 @@ from rmln_cli.images.validity import find_nodata, in_type
 class _Source:
     content: Path | bytes
     name: str
+    grid: Grid
 
 
 def measure(path: Path, name: str | None) -> tuple[int, int, int, int]:
@@ -62,12 +63,28 @@ def decode(stream: BinaryIO, ledger: Ledger, name: str | None = None, frames: ra
                 axes.times(variable, frames),
                 _land(variable),
             )
-    meta = Metadata(native=_Source(content, name))
+            meta = Metadata(native=_Source(content, name, axes.grid(variable)))
     return Picture(
         tuple(_frame(*pair, packing, meta) for pair in zip(values, missing, strict=True)),
         measured=True,
         variable=info,
     )
+
+
+def on_grid_of(picture: Picture, like: Frame) -> Picture | None:
+    """With its rows and columns in the order of another variable's; None if they lie elsewhere."""
+    own, other = picture.frames[0].meta.native, like.meta.native
+    if not isinstance(other, _Source):
+        return picture
+    rows, columns = map(matching, own.grid, other.grid)
+    if rows is None or columns is None:
+        return None
+
+    def moved(frame: Frame) -> Frame:
+        masked = None if frame.masked is None else frame.masked[rows][:, columns]
+        return replace(frame, pixels=frame.pixels[rows][:, columns], masked=masked)
+
+    return replace(picture, frames=tuple(map(moved, picture.frames)))
 
 
 def _land(variable: Any) -> tuple[int, int] | None:

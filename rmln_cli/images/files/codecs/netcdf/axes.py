@@ -9,6 +9,7 @@ from rmln_cli.images.files.codecs.netcdf.dataset import attribute
 from rmln_cli.images.picture import is_time_name
 
 _NAMES = {"X": ("x", "lon", "longitude"), "Y": ("y", "lat", "latitude")}
+Grid = tuple[np.ndarray | None, np.ndarray | None]  # the coordinates of the rows and of the columns
 
 
 @dataclass(frozen=True)
@@ -37,16 +38,13 @@ class Axes:
 
     def times(self, variable: Any, frames: range) -> tuple[float, ...]:
         """None unless each frame has one of its own."""
-        dimension = variable.get_dims()[self.order[0]]
-        coordinate = dimension.group().variables.get(dimension.name) if self.has_time else None
-        if (
-            coordinate is None
-            or coordinate.ndim != 1
-            or getattr(coordinate.datatype, "kind", "?") not in "iuf"
-        ):
+        if not self.has_time or (found := _coordinates(variable.get_dims()[self.order[0]])) is None:
             return ()
-        times = np.array(coordinate[frames.start : frames.stop], float)
-        return tuple(times.tolist()) if len(np.unique(times[np.isfinite(times)])) == len(frames) else ()
+        return tuple(found[frames.start : frames.stop].tolist())
+
+    def grid(self, variable: Any) -> Grid:
+        rows, columns = (variable.get_dims()[axis] for axis in self.order[self.has_time :][:2])
+        return _coordinates(rows), _coordinates(columns)
 
     def index(self, frames: range) -> tuple[slice, ...]:
         is_time = (self.has_time and axis == self.order[0] for axis in range(len(self.order)))
@@ -58,6 +56,29 @@ class Axes:
     def to_stored(self, stack: np.ndarray) -> np.ndarray:
         sizes = [self.stored[axis] for axis in self.order]
         return stack.reshape(-1, *sizes[1:]).transpose(np.argsort(self.order))
+
+
+def _coordinates(dimension: Any) -> np.ndarray | None:
+    """If each step of the dimension has a number of its own."""
+    variable = dimension.group().variables.get(dimension.name)
+    if variable is None or variable.ndim != 1 or getattr(variable.datatype, "kind", "?") not in "iuf":
+        return None
+    values = np.array(variable[:], float) * attribute(variable, "scale_factor", 1)
+    values += attribute(variable, "add_offset", 0)
+    return values if len(np.unique(values[np.isfinite(values)])) == len(dimension) else None
+
+
+def matching(own: np.ndarray | None, other: np.ndarray | None) -> np.ndarray | slice | None:
+    """The index that puts `own` coordinates into the order of `other`; None if they are different ones."""
+    if own is None or other is None or len(own) != len(other) or len(own) == 1:
+        return slice(None)
+    near = np.diff(np.sort(own)).min() / 4
+    # Longitudes may run from -180 or from 0.
+    for first, second in ((own, other), ((own + near) % 360, (other + near) % 360)):
+        index = first.argsort()[second.argsort().argsort()]
+        if np.abs(first[index] - second).max() <= near:
+            return index
+    return None
 
 
 def _kind(dimension: Any) -> str:
