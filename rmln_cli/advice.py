@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import assert_never
 
 from rmln_cli import findings
-from rmln_cli.wording import listed, percent, some
+from rmln_cli.wording import counted, listed, percent, some
 
 _MOST_NAMED = 20
 
@@ -68,6 +68,8 @@ def in_words(finding: findings.Finding) -> str:
             names = ["values"] if len(errors) == 1 else [f"channel {at}" for at in range(len(errors))]
             stated = {name: error for name, error, count in zip(names, errors, counts, strict=True) if count}
             return f"{chosen_in_words(shares)}; {errors_in_words(stated)}"
+        case findings.LostFrames(count, kind):
+            return f"{counted(count, kind)} had no known pixel, and came from the {kind}s before and after"
         case findings.LowRankUnderNoise(size):
             return (
                 f"the matrix is of low rank, plus noise of ±{size:.3g}; the expected error is that from the "

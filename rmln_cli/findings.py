@@ -103,6 +103,14 @@ class Chosen:
 
 
 @dataclass(frozen=True)
+class LostFrames:
+    """They had no known value, and were put on a line in time."""
+
+    count: int
+    kind: str  # "frame" or "band"
+
+
+@dataclass(frozen=True)
 class NothingPredicts:
     """No fill does much better than the mean."""
 
@@ -117,6 +125,7 @@ class LowRankUnderNoise:
 Finding = (
     LowRankUnderNoise
     | Chosen
+    | LostFrames
     | NothingPredicts
     | LooksLikeStack
     | Downloading

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from rmln_cli import advice
-from rmln_cli.findings import Chosen, Downloading, Finding, LowRankUnderNoise
+from rmln_cli.findings import Chosen, Downloading, Finding, LostFrames, LowRankUnderNoise
 from rmln_cli.parallel.pool import Pool, Progress, part
 from rmln_cli.solvers.problem import Run
 
@@ -14,7 +14,7 @@ _MOST_ALIKE = 4
 
 
 def warn_of(context: "Context", finding: Finding) -> None:
-    is_news = isinstance(finding, Downloading | Chosen | LowRankUnderNoise)
+    is_news = isinstance(finding, Downloading | Chosen | LostFrames | LowRankUnderNoise)
     (context.note if is_news else context.warn)(advice.in_words(finding))
 
 

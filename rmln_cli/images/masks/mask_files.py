@@ -20,10 +20,9 @@ def masks_of(
 
     `per_channel` gives (H, W, C) where it has a band a channel.
     """
-    first, series = picture.frames[0], as_time_series(picture)
-    if (first.shape != like.shape or len(series.frames) == count > 1) and series.frames[
-        0
-    ].shape == like.shape:
+    series, is_like = as_time_series(picture), picture.frames[0].shape == like.shape
+    is_timed = len(series.frames) == count > 1 and not has_levels_of(picture, like)
+    if (is_timed or not is_like) and series.frames[0].shape == like.shape:
         picture = series
     if picture.format == formats.NETCDF.name and picture.variable:
         moved = formats.NETCDF.codec.on_grid_of(picture, like)
@@ -34,6 +33,14 @@ def masks_of(
         return found if moved else [replace(one, doubt=doubt) for one in found]
     find = _find_by_band if per_channel else _find_in_array if picture.measured else interpret_mask
     return [find(frame, picture.lossy, like, invert) for frame in picture.frames]
+
+
+def has_levels_of(picture: Picture, like: Frame) -> bool:
+    """As a NetCDF mask of the sea has, whose floor is another at each depth."""
+    return (
+        picture.format == formats.NETCDF.name
+        and picture.frames[0].colour.shape[2] == like.colour.shape[2] > 1
+    )
 
 
 def _find_in_flags(frame: Frame, variable: VariableInfo, invert: bool, per_channel: bool) -> InterpretedMask:

@@ -97,7 +97,7 @@ def finish(task: Task, colour: np.ndarray) -> Frame:
     if not task.live.all():
         changed = changed & ~task.lost
     if (kept := task.missing.kept) is not None:
-        changed = changed & ~kept[..., None]
+        changed = changed & ~np.atleast_3d(kept)
         colour[kept] = task.planes.values[kept]
     if frame.premultiplied and alpha is not None:
         colour = _premultiplied(colour, alpha, changed, frame)

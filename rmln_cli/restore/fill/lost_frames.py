@@ -6,13 +6,13 @@ from itertools import groupby
 import numpy as np
 
 from rmln_cli.errors import InputError
-from rmln_cli.findings import Chosen
+from rmln_cli.findings import Chosen, LostFrames
 from rmln_cli.images import validity
 from rmln_cli.images.picture import Frame
 from rmln_cli.restore.context import Context
 from rmln_cli.restore.fill.solver import Solver
 from rmln_cli.restore.missing.masks import Missing, either, union
-from rmln_cli.wording import counted
+from rmln_cli.wording import counted, some
 
 # From a place in the series to its values, and to which of them may be read.
 Series = Callable[[int], tuple[np.ndarray, np.ndarray]]
@@ -56,7 +56,7 @@ def fill(
     else:
         series, places = lambda index: (frames[index].colour, readable(index)), list(lost)
         estimates = _between(series, moments := np.array(times or range(len(frames))), lost, labels)
-        kind, count = "frame", len(lost)
+        kind, count = "frame", sum(bool((lost[at] & found).any()) for at, (_, found) in estimates.items())
     if not any(found.any() for _, found in estimates.values()):
         raise InputError(f"no {kind} has a known value, so nothing is left to restore from")
 
@@ -70,8 +70,9 @@ def fill(
             pixels[..., frame.alpha] = alphas[index]
         result[index] = validity.with_filled(frame, pixels, changed)
         left += int(np.count_nonzero(lost[index] & ~found))
-    context.note(f"{counted(count, kind)} had no known pixel, and came from the {kind}s before and after")
-    if solver.chooses:
+    if count:
+        context.report(LostFrames(count, kind))
+    if count and solver.chooses:
         counts = np.sum(
             [np.count_nonzero(lost[at] & found, axis=(0, 1)) for at, (_, found) in estimates.items()], axis=0
         )
@@ -80,7 +81,10 @@ def fill(
             for one in np.broadcast_to(_error(series, moments, places), counts.shape)
         ]
         context.report(Chosen((("a line in time", 1.0),), tuple(errors), tuple(counts.tolist())))
-    if left:
+    if left and not count:
+        empty = np.flatnonzero(np.any([one.any(axis=(0, 1)) for one in lost.values()], axis=0))
+        context.warn(f"no frame has a value in band {some([str(at + 1) for at in empty])}, so it stays empty")
+    elif left:
         context.warn(
             f"{counted(left, 'value')} of the lost {kind}s cannot be filled: no {kind} knows those places"
         )

@@ -77,21 +77,23 @@ def minding(spec: MissingSpec, context: Context) -> Context:
 
 
 def unseen(picture: Picture, missing: Sequence[Missing]) -> tuple[np.ndarray, np.ndarray]:
-    """The places that no frame knows, and those that are filled in one at least."""
+    """For each band, the places that no frame knows, and those that are filled in one at least."""
     unknown = (
         np.atleast_3d(
             union(union(one.pixels, one.samples), either(validity.find_unusable(frame), one.skipped))
         )
         for frame, one in zip(picture.frames, missing, strict=True)
     )
-    never = reduce(np.logical_and, (one.all(axis=2) for one in unknown))
-    return np.asarray(never), reduce(np.logical_or, (one.anywhere for one in missing))
+    filled = (np.atleast_3d(one.marks(per_channel=True)) for one in missing)
+    return reduce(np.logical_and, unknown), reduce(np.logical_or, filled)
 
 
 def warn_of_unseen(places: tuple[np.ndarray, np.ndarray], picture: Picture, context: Context) -> None:
-    if count := int(np.count_nonzero(places[0] & places[1])):
+    guessed = places[0] & places[1] & ~places[0].all(axis=(0, 1))  # an empty band is not filled
+    if count := int(np.count_nonzero(guessed.any(axis=2))):
+        some = "" if guessed.all(axis=2).sum() == count else " in one band or more"
         example = ", as in --within 'FILE.nc[mask]'" if picture.format == formats.NETCDF.name else ""
         context.warn(
-            f"no frame knows {counted(count, 'place')}, so the fill there is only a guess from around; "
+            f"no frame knows {counted(count, 'place')}{some}, so the fill there is only a guess from around; "
             f"if that is land in a map of the sea, --within can spare it{example}"
         )

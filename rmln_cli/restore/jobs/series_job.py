@@ -110,7 +110,9 @@ def _restore(
     missing = [_only_read(one) for one in found]
     missing[own] = found[own]
     masks, solver = [one.marks(spec.per_channel) for one in found[own]], request.solver.settled(picture)
-    remarks.explain_defaults(picture, request.solver, solver, ratio := share(masks), context)
+    shape = picture.frames[0].colour.shape
+    ratio = share([np.broadcast_to(np.atleast_3d(one.marks(per_channel=True)), shape) for one in found[own]])
+    remarks.explain_defaults(picture, request.solver, solver, ratio, context)
     restored, noise = restore_picture(
         picture, missing, solver, tally.expected.listening(context.part(0.05, 1))
     )

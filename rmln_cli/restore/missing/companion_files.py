@@ -15,6 +15,7 @@ from rmln_cli.images.picture import Frame, size_text
 from rmln_cli.restore.context import Context, Reporter
 from rmln_cli.restore.folders import InfraredFiles, PairedFiles
 from rmln_cli.restore.inputs import InputFile, errors_about
+from rmln_cli.restore.missing.masks import union
 from rmln_cli.restore.missing.spec import MissingSpec
 
 
@@ -72,6 +73,7 @@ def read_mask_file(
     note: Reporter = _unheard,
     spec: MissingSpec | None = None,
     part: Part | None = None,
+    by_level: bool = False,
 ) -> list[np.ndarray]:
     """One mask a frame, from a file that has one for all or one for each. `note` hears how it was read."""
     invert, per_channel = (spec.invert_mask, spec.per_channel) if spec else (False, False)
@@ -82,6 +84,7 @@ def read_mask_file(
             found = [InterpretedMask(plane != invert) for plane in planes]
         else:
             picture = source.read(max_megapixels, part.frames if part else None)
+            per_channel = per_channel or (by_level and mask_files.has_levels_of(picture, frames[0]))
             found = mask_files.masks_of(picture, frames[0], total, invert, per_channel)
             count = picture.variable.frames if picture.variable and picture.variable.is_series else 0
     count = count or len(found)
@@ -143,7 +146,7 @@ def read_areas(
     max_megapixels: float,
     context: Context,
 ) -> Sequence[np.ndarray | None]:
-    """The union of an option's rectangles and files, for each frame."""
+    """The union of an option's rectangles and files, for each frame. It may have levels, but not to avoid."""
     if not areas:
         return [None] * len(frames)
     boxes = [area for area in areas if not isinstance(area, str)]
@@ -153,11 +156,18 @@ def read_areas(
         raise InputError(f"{flag}: {error}") from error
     for name in (area for area in areas if isinstance(area, str)):
         marked = read_mask_file(
-            files.areas[name], frames, max_megapixels, context.warn, context.note, None, files.part
+            files.areas[name],
+            frames,
+            max_megapixels,
+            context.warn,
+            context.note,
+            None,
+            files.part,
+            flag != "--avoid",
         )
         if not any(mask.any() for mask in marked):
             context.warn(f"{flag} {files.areas[name]} is empty: it marks no pixel")
-        found = list(map(np.logical_or, found, marked))
+        found = list(map(union, found, marked))
     return found
 
 

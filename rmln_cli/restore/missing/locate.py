@@ -29,6 +29,17 @@ class Areas:
     within: np.ndarray | None
     keep: np.ndarray | None
     avoid: np.ndarray | None
+    levels: np.ndarray | None = None  # (H, W, C): spared besides
+
+    @classmethod
+    def of(cls, within: np.ndarray | None, keep: np.ndarray | None, avoid: np.ndarray | None) -> "Areas":
+        """From those of which `within` and `keep` may be (H, W, C)."""
+        levels = None
+        if within is not None and within.ndim == 3:
+            levels, within = ~within, np.asarray(within.any(axis=2))
+        if keep is not None and keep.ndim == 3:
+            levels, keep = union(keep, levels), np.asarray(keep.all(axis=2))
+        return cls(within, keep, avoid, levels)
 
     @property
     def spared(self) -> np.ndarray | None:
@@ -74,7 +85,7 @@ def locate(
     options = {"--within": spec.within, "--keep": spec.keep, "--avoid": spec.avoid}
     areas = list(
         map(
-            Areas,
+            Areas.of,
             *(
                 companion_files.read_areas(*option, files, frames, max_megapixels, context)
                 for option in options.items()
@@ -121,7 +132,9 @@ def spared_damage(whole: Missing, areas: Areas, is_series: bool) -> np.ndarray |
     if areas.spared is None or (whole.pixels.all() and not is_series):
         return None
     damaged = whole.pixels if whole.corrected is None else whole.pixels & ~whole.corrected
-    return unread if (unread := damaged & areas.spared).any() else None
+    spared = union(areas.spared, areas.levels)
+    unread = spared & (damaged if spared.ndim == 2 else damaged[..., None])
+    return unread if unread.any() else None
 
 
 def _hold_back(warned: dict[str, list[int]], page: int, message: str) -> None:
@@ -193,12 +206,14 @@ def select_and_grow(spec: MissingSpec, found: Missing, areas: Areas, frame: Fram
     if samples is not None:
         samples = grown(samples if skipped is None else union(pixels, samples), skipped)
     pixels = grown(pixels, None if skipped is None else np.asarray(np.atleast_3d(skipped).any(axis=2)))
+    if areas.levels is not None:
+        samples, pixels = union(pixels[..., None], samples) & ~areas.levels, np.zeros_like(pixels)
     return replace(
         found,
         pixels=pixels,
         samples=samples,
         skipped=skipped,
-        kept=areas.spared,
+        kept=either(areas.spared, areas.levels),
         avoided=areas.avoid,
     )
 

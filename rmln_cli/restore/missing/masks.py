@@ -13,7 +13,7 @@ class Missing:
     pixels: np.ndarray  # (H, W): in every channel, alpha too
     samples: np.ndarray | None = None  # (H, W, C): single colour values besides
     skipped: np.ndarray | None = None  # (H, W) or (H, W, C): holes that are neither filled nor read
-    kept: np.ndarray | None = None  # (H, W): never changed, not even by denoising
+    kept: np.ndarray | None = None  # (H, W) or (H, W, C): never changed, not even by denoising
     avoided: np.ndarray | None = None  # (H, W): never read either
     correctable: np.ndarray | None = None  # (H, W): where `corrections` take the place of a fill
     corrections: tuple[Correction, ...] = ()

@@ -49,9 +49,10 @@ class Sample:
 def fillable(problem: Problem, bands: int) -> np.ndarray:
     """What is wanted, but for places that no frame of a series knows, such as land in a map of the sea."""
     frames = problem.unknown.shape[2] // bands
-    if frames < 3 or not (never := problem.unknown.all(axis=2, keepdims=True)).any():
+    if frames < 3 or not (never := problem.unknown.reshape(*problem.shape, frames, bands).all(axis=2)).any():
         return problem.wanted
-    return rest if (rest := problem.wanted & ~never).any() else problem.wanted
+    rest = problem.wanted & ~(never if bands == 1 else np.tile(never, frames))
+    return rest if rest.any() else problem.wanted
 
 
 def draw(problem: Problem, bands: int, rng: np.random.Generator) -> list[Sample]:

@@ -158,7 +158,7 @@ def test_known_values_and_codes_are_not_rounded_a_second_time(cli, tmp_path, mon
 
 
 def test_a_mask_in_another_file_is_matched_by_its_coordinates(cli, tmp_path):
-    make(tmp_path / "a.nc")
+    make(tmp_path / "a.nc", _FillValue=-1)
     with netCDF4.Dataset(tmp_path / "a.nc", "a") as file:
         file["lon"][:] = np.arange(-180, 180, 12)
     sea = xarray.load_dataset("a.nc").sea
@@ -167,3 +167,30 @@ def test_a_mask_in_another_file_is_matched_by_its_coordinates(cli, tmp_path):
     assert np.array_equal(np.isnan(read("out.nc")), LAND)
     sea.assign_coords(lat=sea.lat + 40).to_netcdf("north.nc")
     assert "other coordinates" in cli("inpaint a.nc --detect nodata --within north.nc").warnings
+
+
+@pytest.fixture
+def deep_sea(tmp_path):
+    """It has as many depths as times. The floor rises with the depth, and the last level is all floor."""
+    floor = np.array([LON[0] < width for width in (0, 3, 6, 30)])
+    truth = TRUTH[:4, None] - np.arange(4)[:, None, None]
+    clouds = CLOUD[:4, None] & ~floor & (np.arange(4) == 0)[:, None, None]
+    names = "time", "depth", "lat", "lon"
+    data = {"temp": (names, np.where(clouds | floor, np.nan, truth)), "sea": (names[1:], np.int8(~floor))}
+    xarray.Dataset(data).to_netcdf(tmp_path / "a.nc")
+    return truth, floor, clouds
+
+
+def test_a_mask_with_depths_spares_the_floor_at_each(cli, deep_sea):
+    truth, floor, clouds = deep_sea
+    result = cli(FILL, "--json")
+    filled = xarray.load_dataset("out.nc").temp.values
+    assert result.warnings == "" and (np.isnan(filled) == floor).all()
+    assert np.abs(filled - truth)[clouds].max() < 0.1
+    assert result.records[0]["missing_ratio"] == pytest.approx(clouds.mean())
+
+
+def test_without_it_warnings_name_the_floor_and_the_empty_level(cli, deep_sea):
+    result = cli("inpaint a.nc --detect nodata -o out.nc")
+    assert "no frame knows 144 places in one band or more" in result.warnings
+    assert "no frame has a value in band 4" in result.warnings and "before and after" not in result.err
