@@ -65,6 +65,7 @@ def _usual(
 
 PATCHES = Candidate(PATCH_GROUPS, _together, is_slow=True)
 MEAN = Candidate("the mean", _mean)
+USUAL = "the usual value + anomaly"
 
 
 def suited(problem: Problem, bands: int) -> list[Candidate]:
@@ -75,7 +76,7 @@ def suited(problem: Problem, bands: int) -> list[Candidate]:
     if problem.unknown.shape[2] >= 3 * bands:
         found += [
             Candidate("the usual value", partial(_usual, bands, False, False, 0)),
-            Candidate("the usual value + anomaly", partial(_usual, bands, False, True, 0)),
+            Candidate(USUAL, partial(_usual, bands, False, True, 0)),
             Candidate("the recent value + anomaly", partial(_usual, bands, True, True, 0)),
             Candidate("the blurred recent value + anomaly", partial(_usual, bands, True, True, _BLUR)),
         ]

@@ -8,7 +8,7 @@ import numpy as np
 
 from rmln_cli import findings
 from rmln_cli.errors import InputError
-from rmln_cli.solvers.auto import candidates, low_rank, samples, trial
+from rmln_cli.solvers.auto import candidates, landmarks, low_rank, samples, trial
 from rmln_cli.solvers.auto.candidates import MEAN, PATCHES, Candidate
 from rmln_cli.solvers.auto.settings import AutoParams
 from rmln_cli.solvers.factor import channels as factor
@@ -55,6 +55,9 @@ def restore(problem: Problem, params: AutoParams, run: Run) -> np.ndarray:
     if by_factors is None:
         used = [(one, pair) for one, pair in zip(suited, shares.T, strict=True) if pair.any()]
         result = _blended(problem, used, run)
+        for one, own in zip(suited, tried.misses, strict=True):
+            if one.name == candidates.USUAL:
+                landmarks.keep(problem, bands, result, _errors(tried, own, units))
         names = tuple(
             sorted(
                 ((one.name, float(np.interp(deep, (0, 1), pair))) for one, pair in used),

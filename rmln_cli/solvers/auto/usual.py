@@ -13,7 +13,7 @@ from rmln_cli.solvers.scale import Scale, picture_scale
 _TENSION = 4.0
 _ROUNDS, _LEVELLED = 12, 20_000
 # For the recent value, a frame counts by its distance in time to this power, up to this distance.
-_RECENT, _REACH = -2.0, 8
+_RECENT, REACH = -2.0, 8
 # A larger plane is filled in tiles of this side, and this far from known values at half its size.
 _SIDE, _NEAR = 1024, 16
 
@@ -41,7 +41,7 @@ class Series:
             usual, (values, known) = ground, self._plane(frame)
             if recent:
                 apart = np.abs(frames - frame)
-                usual = self._mean(apart.clip(1) ** _RECENT * (apart > 0) * (apart <= _REACH), ground)
+                usual = self._mean(apart.clip(1) ** _RECENT * (apart > 0) * (apart <= REACH), ground)
             usual = ndimage.gaussian_filter(usual, blur)
             departure = values - usual
             departure = spread(departure, known) if departs else departure.mean(where=known)
@@ -71,7 +71,7 @@ class Series:
             weight += share
         if ground is None:
             return spread(total / weight.clip(1e-9), weight > 0)
-        least = np.float32(_REACH**_RECENT)
+        least = np.float32(REACH**_RECENT)
         return (total + least * ground) / (weight + least)
 
 
