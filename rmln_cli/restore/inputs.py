@@ -3,7 +3,7 @@
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -62,7 +62,7 @@ class InputFile:
     def is_folder(self) -> bool:
         return not self.piped and self.path.is_dir()
 
-    def read(self, max_megapixels: float, frames: range | None = None) -> "Picture":
+    def read(self, max_megapixels: float, frames: Sequence[int] | None = None) -> "Picture":
         from rmln_cli.images.files.reading import read_picture
 
         return read_picture(self.content, max_megapixels, variable=self.part, frames=frames)

@@ -1,6 +1,6 @@
 """Read a picture of any supported format, the way up that it is displayed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from io import BytesIO
@@ -95,7 +95,7 @@ def read_picture(
     max_megapixels: float = DEFAULT_MAX_MEGAPIXELS,
     format: Format | None = None,
     variable: str | None = None,
-    frames: range | None = None,
+    frames: Sequence[int] | None = None,
 ) -> Picture:
     """Read a file with its sidecars, or the bytes of one.
 
@@ -129,7 +129,7 @@ def _read_stored(
     max_megapixels: float,
     format: Format | None = None,
     variable: str | None = None,
-    frames: range | None = None,
+    frames: Sequence[int] | None = None,
 ) -> Picture:
     with _open(source) as stream:
         format = format or _identify(stream, source)

@@ -20,7 +20,7 @@ from rmln_cli.solvers.auto.settings import PATCH_GROUPS
 from rmln_cli.solvers.trace import Trace
 
 # With `across_frames`, this many channels at most are solved together.
-_MOST_CHANNELS = 512
+MOST_CHANNELS = 512
 # While `auto` finds patch groups best for every frame, it tries only three frames in this many.
 _TRIED_EVERY = 30
 
@@ -97,7 +97,7 @@ def restore_frame(frame: Frame, missing: Missing, solver: Solver, context: Conte
 def _batches(frames: Sequence[Frame]) -> list[list[int]]:
     if len({(frame.colour.shape, frame.pixels.dtype) for frame in frames}) > 1:
         raise InputError("--across-frames needs frames of one size and type")
-    count = min(-(-len(frames) * frames[0].colour.shape[2] // _MOST_CHANNELS), -(-len(frames) // 2))
+    count = min(-(-len(frames) * frames[0].colour.shape[2] // MOST_CHANNELS), -(-len(frames) // 2))
     return [batch.tolist() for batch in np.array_split(np.arange(len(frames)), count)]
 
 

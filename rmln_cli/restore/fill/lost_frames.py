@@ -1,7 +1,6 @@
 """Frames and bands of a series that have no known value. They lie on a straight line in time."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import groupby
 
 import numpy as np
 
@@ -92,11 +91,9 @@ def fill(
 
 
 def _error(series: Series, times: np.ndarray, lost: Sequence[int]) -> np.ndarray:
-    """The mean absolute one of each band, when frames beside the lost ones are hidden in like runs."""
+    """The mean absolute one of each band, when as long a time beside each gap is hidden."""
     sums, counts = np.zeros(1), np.zeros(1)
-    run = max(len(list(own)) for _, own in groupby(enumerate(sorted(lost)), lambda pair: pair[1] - pair[0]))
-    for shift in (-run - 1, run + 1):
-        hidden = {place + shift for place in lost if 0 <= place + shift < len(times)}
+    for hidden in _beside_gaps(series, times, lost):
 
         def without(place: int, hidden: set[int] = hidden) -> tuple[np.ndarray, np.ndarray]:
             values, readable = series(place)
@@ -109,6 +106,20 @@ def _error(series: Series, times: np.ndarray, lost: Sequence[int]) -> np.ndarray
             )
             sums, counts = sums + misses.sum(axis=(0, 1)), counts + (found & readable).sum(axis=(0, 1))
     return np.divide(sums, counts, out=np.full(len(sums), np.nan), where=counts > 0)
+
+
+def _beside_gaps(series: Series, times: np.ndarray, lost: Sequence[int]) -> tuple[set[int], set[int]]:
+    """The places before the gaps and those after, where the frames that were read reach that far."""
+    live = [place for place in range(len(times)) if place not in lost and series(place)[1].any()]
+    known, sides = np.sort(times[live]), (set[int](), set[int]())
+    for after in np.unique(known.searchsorted(times[list(lost)])).tolist() if live else ():
+        start = known[after - 1] if after else 2 * times[list(lost)].min() - known[0]
+        stop = known[after] if after < len(known) else 2 * times[list(lost)].max() - known[-1]
+        for side, low, high in zip(sides, (2 * start - stop, stop), (start, 2 * stop - start), strict=True):
+            inside = [place for place in live if low < times[place] < high]
+            if inside and np.ptp(times[inside]) >= (stop - start) / 2 - np.diff(known).min():
+                side.update(inside)
+    return sides
 
 
 def _alphas(frames: Sequence[Frame], missing: Sequence[Missing], labels: bool) -> dict[int, np.ndarray]:

@@ -140,7 +140,7 @@ def deliver(job: FileJob, request: Request, repair: Repair, start: float, outer:
     )
 
 
-def read(source: InputFile, request: Request, frames: range | None = None) -> Picture:
+def read(source: InputFile, request: Request, frames: Sequence[int] | None = None) -> Picture:
     picture = source.read(request.max_megapixels, frames)
     return as_time_series(picture) if request.solver.across_frames else picture
 

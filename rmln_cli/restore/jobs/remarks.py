@@ -7,12 +7,11 @@ from functools import reduce
 import numpy as np
 
 from rmln_cli.findings import Finding, TightMask
-from rmln_cli.images import validity
 from rmln_cli.images.files import formats
 from rmln_cli.images.picture import Picture
 from rmln_cli.restore.context import Context
 from rmln_cli.restore.fill.solver import Solver
-from rmln_cli.restore.missing.masks import Missing, either, union
+from rmln_cli.restore.missing.masks import Missing
 from rmln_cli.restore.missing.spec import MissingSpec
 from rmln_cli.wording import counted, percent
 
@@ -78,12 +77,7 @@ def minding(spec: MissingSpec, context: Context) -> Context:
 
 def unseen(picture: Picture, missing: Sequence[Missing]) -> tuple[np.ndarray, np.ndarray]:
     """For each band, the places that no frame knows, and those that are filled in one at least."""
-    unknown = (
-        np.atleast_3d(
-            union(union(one.pixels, one.samples), either(validity.find_unusable(frame), one.skipped))
-        )
-        for frame, one in zip(picture.frames, missing, strict=True)
-    )
+    unknown = map(Missing.unknown, missing, picture.frames)
     filled = (np.atleast_3d(one.marks(per_channel=True)) for one in missing)
     return reduce(np.logical_and, unknown), reduce(np.logical_or, filled)
 

@@ -23,7 +23,7 @@ from rmln_cli.restore.missing.spec import MissingSpec
 class Part:
     """The frames of a long series that are in memory."""
 
-    frames: range
+    frames: Sequence[int]
     total: int
 
 
@@ -90,8 +90,8 @@ def read_mask_file(
     count = count or len(found)
     if count not in (1, total):
         raise InputError(f"the mask {source} has {count} frames but the picture has {total}")
-    if part and len(found) == total:
-        found = found[part.frames.start : part.frames.stop]
+    if part and len(found) == total > 1:
+        found = [found[at] for at in part.frames]
     tell_how_read(found, source, warn, note)
     marked = [marks.marked for marks in found]
     if len(marked) == 1:

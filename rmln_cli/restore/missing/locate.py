@@ -99,12 +99,12 @@ def locate(
         context.note(
             f"the header names a colour mosaic ({pattern}), so each colour is judged and filled as its own"
         )
-    found, spared, is_any, first = [], [], False, files.part.frames.start if files.part else 0
+    found, spared, is_any, places = [], [], False, files.part.frames if files.part else range(len(frames))
     warned: dict[str, list[int]] = defaultdict(list)
     for index, area in enumerate(areas):
         step = area.minded(replace(context.step(index, len(frames)), warn=partial(_hold_back, warned, index)))
         whole = detection.add_to(
-            stated(spec, frames[index], first + index, marked[index]), index, area.within, step
+            stated(spec, frames[index], places[index], marked[index]), index, area.within, step
         )
         is_any = is_any or bool(whole.anywhere.any())
         if (
@@ -118,7 +118,7 @@ def locate(
         _warn_of_left_planes(spec, found[-1], len(frames) > 1, step)
         spared.append(spared_damage(whole, area, len(frames) > 1) if spec.is_real else None)
     for message, pages in warned.items():
-        numbers = [str(first + page + 1) for page in pages]
+        numbers = [str(places[page] + 1) for page in pages]
         context.warn(
             f"frame{'s' * (len(pages) > 1)} {some(numbers)}: {message}" if len(frames) > 1 else message
         )

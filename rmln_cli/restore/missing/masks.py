@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rmln_cli.detect.search import Correction
+from rmln_cli.images import validity
+from rmln_cli.images.picture import Frame
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,11 @@ class Missing:
             for mask in (self.samples, self.skipped)
         )
         return replace(self, samples=samples, skipped=skipped, correctable=None, corrections=())
+
+    def unknown(self, frame: Frame) -> np.ndarray:
+        """The values that tell nothing of the picture, as (H, W, 1) or (H, W, C)."""
+        unread = either(validity.find_unusable(frame), self.skipped)
+        return np.atleast_3d(union(union(self.pixels, self.samples), unread))
 
     def marks(self, per_channel: bool) -> np.ndarray:
         """What is counted, shown and saved: whole pixels, unless each channel has a mask of its own."""

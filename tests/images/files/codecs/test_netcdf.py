@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rmln_cli import inpaint
-from rmln_cli.restore.jobs import series_job
+from rmln_cli.restore.jobs import series_parts
 
 netCDF4 = pytest.importorskip("netCDF4")
 xarray = pytest.importorskip("xarray")
@@ -86,8 +86,8 @@ def test_without_a_mask_a_warning_counts_the_places_that_no_frame_knows(cli, tmp
 def test_a_long_series_is_read_in_parts_with_its_masks(cli, tmp_path, monkeypatch):
     make(tmp_path / "a.nc", gaps=LAND | (TIME == 2), _FillValue=-1)
     np.save(tmp_path / "m.npy", CLOUD)
-    monkeypatch.setattr(series_job, "PART_FRAMES", (2, 2))
-    monkeypatch.setattr(series_job, "_BESIDE", 1)
+    monkeypatch.setattr(series_parts, "FRAMES", (2, 2))
+    monkeypatch.setattr(series_parts, "BESIDE", 1)
     result = cli(FILL, "--mask", "m.npy", "--save-mask", "used.npy")
     assert (result.code, result.warnings) == (0, "")
     assert np.abs(read("out.nc") - TRUTH)[~LAND].max() < 0.3
@@ -151,7 +151,7 @@ def test_known_values_and_codes_are_not_rounded_a_second_time(cli, tmp_path, mon
     make(tmp_path / "a.nc", _FillValue=-999.9)
     with netCDF4.Dataset(tmp_path / "a.nc", "a") as file:
         file["sst"].setncattr("least_significant_digit", 1)
-    monkeypatch.setattr(series_job, "PART_FRAMES", (3, 3))
+    monkeypatch.setattr(series_parts, "FRAMES", (3, 3))
     assert cli(FILL).code == 0
     assert stored("a.nc")[1][~CLOUD].tobytes() == stored("out.nc")[1][~CLOUD].tobytes()
     assert np.abs(read("out.nc") - TRUTH)[CLOUD].max() < 0.1
@@ -194,3 +194,50 @@ def test_without_it_warnings_name_the_floor_and_the_empty_level(cli, deep_sea):
     result = cli("inpaint a.nc --detect nodata -o out.nc")
     assert "no frame knows 144 places in one band or more" in result.warnings
     assert "no frame has a value in band 4" in result.warnings and "before and after" not in result.err
+
+
+@pytest.fixture
+def long_series(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(series_parts, "FRAMES", (8, 8))
+
+    def run(truth, gaps):
+        given = xarray.DataArray(np.where(gaps, np.nan, truth), dims=("time", "lat", "lon"), name="sst")
+        given.to_netcdf(tmp_path / "a.nc")
+        result = cli("inpaint a.nc --detect nodata -f -o out.nc --json")
+        return np.abs(xarray.load_dataarray("out.nc").values - truth), result
+
+    return run
+
+
+DAYS = np.arange(40)[:, None, None]
+
+
+def test_an_outage_longer_than_a_part_is_one_line_in_time(long_series):
+    errors, result = long_series(TRUTH[0] + DAYS / 4, (DAYS > 5) & (DAYS < 30))
+    assert errors.max() < 1e-9 and "24 frames had no known pixel" in result.err
+
+
+def test_a_long_outage_does_not_claim_the_error_of_a_short_one(long_series):
+    errors, result = long_series(TRUTH[0] + np.sin(DAYS / 5), (DAYS > 13) & (DAYS < 34))
+    stated = result.records[0]["expected_error"]["sst"]
+    assert stated is None or stated > errors[14:34].mean() / 2
+
+
+def test_a_place_that_is_hidden_for_a_whole_part_keeps_its_usual_value(long_series, monkeypatch):
+    monkeypatch.setattr(series_parts, "FRAMES", (60, 60))
+    lake, days = (abs(LAT[0] - 12) < 3) & (abs(LON[0] - 15) < 3), np.arange(180)[:, None, None]
+    truth = TRUTH[0] - 10 * lake + np.random.default_rng(0).normal(0, 0.1, (180, 24, 30))
+    errors, result = long_series(truth, lake & (days > 55) & (days < 125))
+    assert errors.max() < 1 and result.warnings == ""
+
+
+def test_a_warning_counts_the_places_that_the_other_frames_do_not_cover(long_series):
+    spots = (LAT[0] == 12) & (LON[0] < 10)
+    _, result = long_series(TRUTH[0] + DAYS / 4, spots & (LON[0] != DAYS))
+    assert "the values of 7 places are so far apart in time" in result.warnings
+
+
+def test_a_hidden_place_may_lie_outside_the_range_that_its_frame_shows():
+    lake = (abs(LAT - 12) < 3) & (abs(LON - 15) < 3)
+    truth = TRUTH - 10 * lake + np.random.default_rng(0).normal(0, 0.1, TRUTH.shape)
+    assert np.abs(inpaint(truth, lake & (TIME == 3), method="auto", channel_axis=0) - truth).max() < 1

@@ -5,6 +5,7 @@ The output is a copy of the input in which the changed values are overwritten, s
 
 import shutil
 import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -34,7 +35,9 @@ def measure(path: Path, name: str | None) -> tuple[int, int, int, int]:
         return Axes.of(dataset.choose(file, name)[1]).shape
 
 
-def decode(stream: BinaryIO, ledger: Ledger, name: str | None = None, frames: range | None = None) -> Picture:
+def decode(
+    stream: BinaryIO, ledger: Ledger, name: str | None = None, frames: Sequence[int] | None = None
+) -> Picture:
     """With `frames`, only those of a series."""
     content = Path(stream.name) if isinstance(getattr(stream, "name", None), str) else stream.read()
     with dataset.on_disk(content) as path:
@@ -43,16 +46,12 @@ def decode(stream: BinaryIO, ledger: Ledger, name: str | None = None, frames: ra
             name, variable = dataset.choose(file, name)
             axes, packing = Axes.of(variable), Packing.of(variable)
             count, height, width, bands = axes.shape
-            frames = (
-                range(count) if frames is None or count == 1 else range(count)[frames.start : frames.stop]
-            )
+            frames = range(count) if frames is None or count == 1 else [at for at in frames if at < count]
             ledger.admit(width, height, len(frames), bands)
             ledger.kept("the dimensions and attributes", ledger.whole)
             for other in sorted(dataset.variables(file).keys() - {name}):
                 ledger.kept(f"the variable {other}")
-            values, missing = packing.unpack(
-                np.ascontiguousarray(axes.to_stack(variable[axes.index(frames)]))
-            )
+            values, missing = packing.unpack(_read(variable, axes, frames))
             is_classes = attribute(variable, "flag_meanings") is not None
             info = VariableInfo(
                 name,
@@ -69,6 +68,12 @@ def decode(stream: BinaryIO, ledger: Ledger, name: str | None = None, frames: ra
         measured=True,
         variable=info,
     )
+
+
+def _read(variable: Any, axes: Axes, frames: Sequence[int]) -> np.ndarray:
+    runs = np.split(np.array(frames), np.flatnonzero(np.diff(frames) != 1) + 1)
+    stacks = [axes.to_stack(variable[axes.index(range(run[0], run[-1] + 1))]) for run in runs]
+    return np.ascontiguousarray(np.concatenate(stacks) if len(stacks) > 1 else stacks[0])
 
 
 def on_grid_of(picture: Picture, like: Frame) -> Picture | None:

@@ -1,5 +1,6 @@
 """Which of a variable's dimensions are time, rows and columns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,11 +37,11 @@ class Axes:
         frames, height, width, *bands = [1] * (not self.has_time) + [self.stored[axis] for axis in self.order]
         return frames, height, width, int(np.prod(bands))
 
-    def times(self, variable: Any, frames: range) -> tuple[float, ...]:
-        """None unless each frame has one of its own."""
+    def times(self, variable: Any, frames: Sequence[int]) -> tuple[float, ...]:
+        """The frames' numbers, unless each has a time of its own."""
         if not self.has_time or (found := _coordinates(variable.get_dims()[self.order[0]])) is None:
-            return ()
-        return tuple(found[frames.start : frames.stop].tolist())
+            return tuple(frames) if self.has_time else ()
+        return tuple(found[list(frames)].tolist())
 
     def grid(self, variable: Any) -> Grid:
         rows, columns = (variable.get_dims()[axis] for axis in self.order[self.has_time :][:2])
