@@ -61,3 +61,13 @@ def test_format_1_opens(serve, cache_folder):
     client = serve("a.png")
     client.do("recover")
     assert (client.shown()[4:6, 8:11, 0] == [[1, 2, 3], [4, 5, 6]]).all()
+
+
+def test_work_whose_recovery_is_undone_is_offered_again(serve, crashed, cache_folder):
+    client = serve("a.png")
+    for action, is_offered in (("recover", False), ("undo", True), ("redo", False), ("undo", True)):
+        client.do(action)
+        assert client.state["offersRecovery"] == is_offered and len(list(cache_folder.iterdir())) == 1
+    client = serve("a.png")
+    client.do("recover")
+    assert np.array_equal(client.shown(), crashed[0])

@@ -214,6 +214,8 @@ class Editing(RuleBasedStateMachine):
 
     @rule()
     def crash(self):
+        for index in describe(self.editor)["recoverable"]:  # its recovery was undone
+            self.do("decline", file=index)
         self.start()
         has_draft = [file.now.is_open or file.now.edit is not file.saved for file in self.files]
         assert describe(self.editor)["recoverable"] == np.flatnonzero(has_draft).tolist()

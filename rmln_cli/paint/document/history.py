@@ -21,7 +21,7 @@ Layer = Literal[
     "erased",  # likewise
 ]
 # The actions of steps that later ones must know.
-Action = Literal["", "given mask", "earlier repair", "sensitivity", "fill marks"]
+Action = Literal["", "given mask", "earlier repair", "recover", "sensitivity", "fill marks"]
 MARKS: tuple[Layer, ...] = ("found", "added", "erased")
 
 

@@ -79,7 +79,8 @@ def apply(stored: Mapping[str, np.ndarray], document: Document) -> None:
             )
     else:
         review = None
-    document.do(patches, review, {page: region for (name, page), region in regions.items() if name == "last"})
+    last = {page: region for (name, page), region in regions.items() if name == "last"}
+    document.do(patches, review, last, "recover")
     document.turn(int(stored.get("page", min((page for _, page in regions), default=0))))
 
 

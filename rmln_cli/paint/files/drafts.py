@@ -50,6 +50,16 @@ def may_have(sources: Sequence[InputFile]) -> list[int]:
     return []
 
 
+def _write(name: str, content: bytes) -> None:
+    try:
+        _folder().mkdir(0o700, parents=True, exist_ok=True)
+        _folder().chmod(0o700)
+        (path := _folder() / name).touch(0o600)
+    except (OSError, RuntimeError) as error:
+        raise InputError(str(error)) from error
+    write_atomically(path, content)
+
+
 class Drafts:
     """Those of one picture. Each run writes its own, so that none replaces work that it has not restored."""
 
@@ -58,6 +68,9 @@ class Drafts:
         self._key = _key(source)
         self._own = f"{self._key}-{secrets.token_hex(4)}.npz"
         self.offered = list(self._find_earlier())  # the latest first
+        # Earlier work by its steps in the history, and by those that were undone, as in History.
+        self._recovered: list[tuple[str, bytes]] = []
+        self._undone: list[tuple[str, bytes]] = []
 
     def _find_earlier(self) -> Iterator[Path]:
         with suppress(OSError, RuntimeError):
@@ -76,34 +89,48 @@ class Drafts:
         self._digest = _digest(self._source)
 
     def keep(self, document: Document) -> None:
-        """Write the unsaved work, or remove what was written if there is none."""
+        """Write the unsaved work. Earlier work whose recovery was undone is offered again."""
+        count = sum(step.action == "recover" for step in document.history.done)
+        while len(self._recovered) > count:
+            _write(*self._recovered[-1])
+            self._undone.append(self._recovered.pop())
+            self.offered = list(self._find_earlier())
+        self._keep_own(document)
+        while len(self._recovered) < count:
+            self._recovered.append(self._undone.pop())
+            self._remove(self._recovered[-1][0])
+
+    def _keep_own(self, document: Document) -> None:
         is_mask_undone = any(step.action == "given mask" for step in document.history.undone)
         if not (document.is_changed or document.open_review or is_mask_undone):
             with suppress(OSError, RuntimeError):
                 (_folder() / self._own).unlink()
             return
-        try:
-            _folder().mkdir(0o700, parents=True, exist_ok=True)
-            _folder().chmod(0o700)
-            (path := _folder() / self._own).touch(0o600)
-        except (OSError, RuntimeError) as error:
-            raise InputError(str(error)) from error
         np.savez(archive := BytesIO(), format=FORMAT, source=self._digest, **draft_contents.of(document))
-        write_atomically(path, archive.getvalue())
+        _write(self._own, archive.getvalue())
 
     def recover(self, document: Document) -> None:
         """Apply the offered work as one step."""
         if not self.offered:
             return
+        path, last = self.offered[0], document.history.last
         try:
-            with np.load(self.offered[0]) as archive:
+            with np.load(BytesIO(content := path.read_bytes())) as archive:
                 draft_contents.apply(dict(archive), document)
+        except InputError:
+            raise
         except _UNREADABLE as error:
             raise InputError(f"the earlier work cannot be read ({error})") from error
-        self.keep(document)
-        self.decline()
+        if document.history.last is last:
+            self.decline()
+        else:
+            self._undone = [(path.name, content)]
+            self.keep(document)
 
     def decline(self) -> None:
         if self.offered:
-            self.offered[0].unlink(missing_ok=True)
-            self.offered = list(self._find_earlier())
+            self._remove(self.offered[0].name)
+
+    def _remove(self, name: str) -> None:
+        (_folder() / name).unlink(missing_ok=True)
+        self.offered = list(self._find_earlier())
