@@ -71,3 +71,11 @@ def test_work_whose_recovery_is_undone_is_offered_again(serve, crashed, cache_fo
     client = serve("a.png")
     client.do("recover")
     assert np.array_equal(client.shown(), crashed[0])
+
+
+def test_marks_that_are_open_stay_beside_the_recovered_ones(serve, crashed):
+    client = serve("a.png")
+    client.do("select")
+    client.box(100, 100, 104, 104)
+    client.do("recover")
+    assert client.shown("marks")[[12, 102], [15, 102], 3].all()

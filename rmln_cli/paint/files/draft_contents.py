@@ -15,6 +15,7 @@ from typing import Any, get_args
 
 import numpy as np
 
+from rmln_cli.errors import InputError
 from rmln_cli.paint.document.document import Document
 from rmln_cli.paint.document.history import MARKS, Layer, Patch
 from rmln_cli.paint.document.regions import Region
@@ -72,16 +73,25 @@ def apply(stored: Mapping[str, np.ndarray], document: Document) -> None:
                 Patch(layer, page, region, True) for (name, page), region in regions.items() if name == layer
             ]
     if review and (review.is_open or not document.open_review):
-        for layer in MARKS:
-            marks = regions.get((layer, review.page))
-            patches += document.replacing(
-                layer, review.page, marks.within(document.whole(review.page)) if marks else False
-            )
+        patches += _marking(regions, review.page, document)
     else:
         review = None
     last = {page: region for (name, page), region in regions.items() if name == "last"}
     document.do(patches, review, last, "recover")
     document.turn(int(stored.get("page", min((page for _, page in regions), default=0))))
+
+
+def _marking(regions: Mapping[tuple[str, int], Region], page: int, document: Document) -> list[Patch]:
+    """Marks that are open already stay, as the user's own."""
+    if document.marked_pixels and document.page != page:
+        raise InputError("the earlier work has open marks on another page; fill or discard these first")
+    own = document.marks(page)
+    found, added, erased = (
+        region.within(document.whole(page)) if (region := regions.get((layer, page))) else np.zeros_like(own)
+        for layer in MARKS
+    )
+    layers = zip(MARKS, (found, added | own, erased & ~own), strict=True)
+    return [patch for layer, marked in layers for patch in document.replacing(layer, page, marked)]
 
 
 def _regions(stored: Mapping[str, np.ndarray]) -> dict[tuple[str, int], Region]:
