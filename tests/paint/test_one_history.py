@@ -59,13 +59,16 @@ class Shown:
     kind: str | None = None
     is_open: bool = False
     sensitivity: float = 0.5
+    shrunk: int = 0
     added: frozenset = frozenset()
     erased: frozenset = frozenset()
     edit: object = None  # stands for the last step that did more than mark
 
     @property
     def marks(self):
-        found = found_by(self.kind, self.sensitivity) if self.kind != "selection" else set()
+        found = (
+            found_by(self.kind, self.sensitivity) if self.kind != "selection" and not self.shrunk else set()
+        )
         return (found - self.erased) | self.added if self.is_open else set()
 
     @property
@@ -150,7 +153,7 @@ class Editing(RuleBasedStateMachine):
         if not (now := self.file.now).is_open:
             self.do("select" if kind == "selection" else f"find_{kind}")
             now = now if kind == now.kind else replace(now, sensitivity=0.5, erased=frozenset())
-            self.file.step(replace(now, kind=kind, is_open=True, added=frozenset()))
+            self.file.step(replace(now, kind=kind, is_open=True, added=frozenset(), shrunk=0))
 
     @rule(sensitivity=st.sampled_from([0, 0.25, 0.5, 1]))
     def slide(self, sensitivity):
@@ -163,8 +166,8 @@ class Editing(RuleBasedStateMachine):
         """Marks of one pixel vanish."""
         self.do("shrink")
         now = self.file.now
-        erased = now.erased | now.marks if now.kind != "selection" else now.erased
-        self.file.step(replace(now, added=now.added - now.marks, erased=erased))
+        if now.marks:
+            self.file.step(replace(now, added=frozenset(), shrunk=now.shrunk + 1))
 
     @rule(fills=st.booleans())
     def close_marks(self, fills):

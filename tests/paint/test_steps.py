@@ -175,3 +175,16 @@ def test_a_given_mask_that_was_undone_is_not_written_after_a_crash(client, serve
     assert "out/b.png" in files() and "out/a.png" not in files()
     again.do("recover")
     assert np.array_equal(again.shown()[..., :3], spotted)
+
+
+def test_the_sensitivity_still_moves_marks_that_were_grown(client):
+    shown = []
+    for order in (("grow", "sensitivity"), ("sensitivity", "grow")):
+        client.do("find_dust")
+        client.do("sensitivity", sensitivity=1)
+        widest = client.state["document"]["review"]["share"]
+        for action in order:
+            client.do(action, sensitivity=0)
+        shown.append(client.shown("marks"))
+        client.do("drop_marks")
+    assert widest and np.array_equal(*shown)

@@ -12,4 +12,5 @@ class Review:
     sensitivity: float = 0.5
     is_open: bool = True  # a closed one still lends its sensitivity and its erasures to the next of its kind
     corrects: bool = False  # what the detector marks is corrected, and not filled
+    grown: int = 0  # the pixels by which the detector's marks are grown, or shrunk
     search: int = 0  # tells the runs of a detector apart

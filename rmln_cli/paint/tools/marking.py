@@ -3,6 +3,8 @@
 import itertools
 from dataclasses import replace
 
+import numpy as np
+
 from rmln_cli.detect.registry import DETECTORS, Detector
 from rmln_cli.detect.search import Marks
 from rmln_cli.images.masks.draw import dilate
@@ -53,7 +55,8 @@ def set_sensitivity(document: Document, sensitivity: float, continues: bool, con
     ):
         document.take_back()
     review = replace(review, corrects=found.correction is not None)
-    document.do(document.replacing("found", review.page, found.pixels), review, action="sensitivity")
+    patches = document.replacing("found", review.page, _resized(found.pixels, review.grown))
+    document.do(patches, review, action="sensitivity")
 
 
 def _found(document: Document, review: Review, context: Context) -> Marks:
@@ -76,9 +79,27 @@ def correct(document: Document, region: Region | None, is_marked: bool) -> None:
 
 
 def resize(document: Document, grow: bool) -> None:
-    if review := document.open_review:
-        marks = document.marks(review.page)
-        correct(document, Region.of(dilate(marks, 1) if grow else marks & dilate(~marks, 1)), grow)
+    """A detector's marks stay its own, so that the sensitivity still moves them."""
+    if not (review := document.open_review):
+        return
+    step, before = 1 if grow else -1, document.marks(review.page)
+    if np.array_equal(marks := _resized(before, step), before):
+        return
+    found, added, erased = (document.marked(name, review.page) for name in MARKS)
+    found = _resized(found, step)
+    layers = found, marks & (added | _resized(added, step) | ~found), (erased | found) & ~marks
+    patches = [
+        one
+        for pair in zip(MARKS, layers, strict=True)
+        for one in document.replacing(pair[0], review.page, pair[1])
+    ]
+    document.do(patches, replace(review, grown=review.grown + step))
+
+
+def _resized(marks: np.ndarray, pixels: int) -> np.ndarray:
+    for _ in range(abs(pixels)):
+        marks = dilate(marks, 1) if pixels > 0 else ~dilate(~marks, 1)
+    return marks
 
 
 def fill(document: Document, all_pages: bool, context: Context) -> None:
