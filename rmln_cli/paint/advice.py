@@ -10,6 +10,8 @@ def advise(context: Context, finding: findings.Finding) -> None:
             context.note("A rim of the object seems to stay. Brush over it, and both are filled again.")
         case findings.CrackedPrint():
             context.note('This looks like a cracked print. "Find damage", under More, finds much more of it.')
+        case findings.ColourOfItsOwn(()):
+            context.warn("this looks like a colour or tinted picture, so no stain is marked")
         case findings.ImplausiblyMuch():
             pass  # the page shows the marks and their share, and nothing is filled yet
         case _:

@@ -11,6 +11,8 @@ def carry_out(document: Document, command: PageCommand, context: Context) -> Non
     match command.action:
         case "turn":
             document.turn(command.page)
+            if document.page != command.page:
+                context.note("Fill or discard the marks first.")
         case "stroke" if command.stroke:
             _stroke(document, command.stroke, command, context)
         case "undo":

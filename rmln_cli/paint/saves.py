@@ -104,6 +104,7 @@ class Saves:
             return
         left = {
             "could not be written": batch.failed,
+            "could not be opened": sorted(self._workspace.problems.keys() - {*batch.failed, *batch.waiting}),
             "skipped": batch.skipped,
             "not reached": batch.waiting,
             "left with open marks": batch.marked,

@@ -44,7 +44,7 @@ def test_undo_redo_try_again_and_the_eraser(viewer, spotted):
     assert np.array_equal(viewer.unzoomed(), spotted)
     viewer.press("Control+Shift+Z")
     assert np.array_equal(viewer.unzoomed(), first)
-    viewer.click("Try again")
+    viewer.click("Try another")
     second = viewer.unzoomed()
     assert not np.array_equal(second, first)
     assert np.array_equal(outside_the_stroke(second), outside_the_stroke(spotted))

@@ -51,7 +51,7 @@ const pageStep = (step) =>
     () => {
       const next = pending().findLast(({ action }) => action === "open");
       if (next) return { at: server.state.pagesInSight[next.file] ?? 0, count: Infinity };
-      return shown() && !shown().review && { at: shown().page, count: shown().pages };
+      return shown() && { at: shown().page, count: shown().pages };
     },
   );
 
