@@ -138,3 +138,10 @@ def test_memory_grows_with_the_cells_of_a_wide_table():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 1000 * truth.size and np.abs(result - truth).mean() < 0.02
+
+
+@pytest.mark.parametrize("day", ["2024-03-01T", "1 Mar 2024 "])
+def test_a_table_may_begin_with_a_long_gap(text, day):
+    rows = [f"{day}{at // 60}:{at % 60:02},{'' if at < 250 else at % 7 + 0.5}" for at in range(400)]
+    lines, _ = text("\n".join(["time,temp", *rows]))
+    assert 0 < float(lines[1].split(",")[1]) < 7

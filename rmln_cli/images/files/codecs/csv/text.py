@@ -15,6 +15,7 @@ SEPARATORS = ("\t", ";", "|", ",", " ")
 _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _ANNOUNCEMENT = re.compile(r'"?sep=(.)"?[\r\n]')
 _LINE_END = re.compile(r"(\r*\n|\r)")
+_WHOLE_LINE = re.compile(r"[\r\n]([^\r\n]+)")
 _SAMPLE_ROWS, _SAMPLE_LETTERS = 200, 1 << 20
 
 
@@ -40,7 +41,7 @@ class Text:
             raise InputError("is not a table of text: it holds binary data")
         mark = "\ufeff" if text.startswith("\ufeff") else ""
         text = text.removeprefix(mark)
-        separator = _find_separator(text[:_SAMPLE_LETTERS])
+        separator = _find_separator(text)
         return cls(encoding, mark, separator, list(_split(text, separator)))
 
     def to_bytes(self) -> bytes:
@@ -103,7 +104,11 @@ def _find_separator(text: str) -> str:
     if announced := _ANNOUNCEMENT.match(text):
         return announced[1]
 
-    splits = {separator: list(islice(_split(text, separator), _SAMPLE_ROWS)) for separator in SEPARATORS}
+    head, later = text[:_SAMPLE_LETTERS], _later_lines(text)
+    splits = {
+        separator: [*islice(_split(head, separator), _SAMPLE_ROWS), *_split(later, separator)]
+        for separator in SEPARATORS
+    }
     numbers = {
         separator: [
             sum(is_number(content(cell)) for cell in row.cells) * (len(row.cells) > 1) for row in rows
@@ -124,7 +129,15 @@ def _find_separator(text: str) -> str:
         stuck = sum(any(_holds_cells(cell, others) for cell in row.cells) for row in rows)
         return 2 * stuck < sum(map(bool, counts)), first > 0 and widths[first - 1] == usual, sum(counts)
 
-    return max(possible, key=merit) if possible else ";" if "," in text else ","
+    return max(possible, key=merit) if possible else ";" if "," in head else ","
+
+
+def _later_lines(text: str) -> str:
+    """Some from all over a long text, whose first rows may be all gaps."""
+    if max(text.count("\n"), text.count("\r")) <= _SAMPLE_ROWS:
+        return ""
+    found = (_WHOLE_LINE.search(text, len(text) * step // _SAMPLE_ROWS) for step in range(1, _SAMPLE_ROWS))
+    return "\n".join(line[1] for line in found if line and not line[1].count('"') % 2)
 
 
 def _holds_cells(cell: str, separators: list[str]) -> bool:
