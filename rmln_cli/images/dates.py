@@ -10,6 +10,10 @@ _ZONE = r" ?(?:Z|UTC|(?P<zone>[-+]\d\d):?(?P<minutes>\d\d)?)?"
 _MOMENT = re.compile(
     rf"(?:(?P<date>\d{{1,4}}[-/.]\d\d?(?:[-/.]\d{{1,4}})?))?[T ]?(?:{_CLOCK}{_ZONE})?", re.IGNORECASE
 )
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_NAMED_DATE = re.compile(
+    rf"^(?:(\d\d?)[-/. ]*)?({'|'.join(_MONTHS)})[a-z]*[-/. ]*(?:(\d\d?),? )?(\d{{4}}|\d\d)\b,?", re.IGNORECASE
+)
 _FIRST_YEAR, _LAST_YEAR, _DAY = 1800, 2200, 86_400
 
 
@@ -25,7 +29,7 @@ def in_seconds(columns: Iterable[Sequence[str]]) -> tuple[np.ndarray, ...]:
 def _read(cells: Sequence[str]) -> tuple[np.ndarray, bool] | None:
     found = []
     for cell in cells:
-        if not (moment := _MOMENT.fullmatch(cell.strip(' "'))) or not moment[0]:
+        if not (moment := _MOMENT.fullmatch(_NAMED_DATE.sub(_in_digits, cell.strip(' "')))) or not moment[0]:
             return None
         found.append(moment)
     seconds, dates = np.array(list(map(_time_of_day, found))), [moment["date"] for moment in found]
@@ -39,6 +43,13 @@ def _read(cells: Sequence[str]) -> tuple[np.ndarray, bool] | None:
         return None
     # Is 03/04 in March? The reading under which the rows jump about least is taken.
     return min(readings, key=lambda days: np.abs(np.diff(days)).sum()) * float(_DAY) + seconds, True
+
+
+def _in_digits(date: re.Match[str]) -> str:
+    """1-Mar-2024, March 1, 2024 and Mar 2024. Years of two digits turn as POSIX has it."""
+    day, month, later_day, year = date.groups()
+    century = "" if len(year) > 2 else "20" if int(year) < 69 else "19"
+    return f"{century}{year}-{_MONTHS.index(month.lower()) + 1}-{day or later_day or 1}"
 
 
 def _time_of_day(moment: re.Match[str]) -> float:

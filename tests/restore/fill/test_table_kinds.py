@@ -145,3 +145,12 @@ def test_a_table_may_begin_with_a_long_gap(text, day):
     rows = [f"{day}{at // 60}:{at % 60:02},{'' if at < 250 else at % 7 + 0.5}" for at in range(400)]
     lines, _ = text("\n".join(["time,temp", *rows]))
     assert 0 < float(lines[1].split(",")[1]) < 7
+
+
+@pytest.mark.parametrize("form", ["%d-%b-%Y %H:%M", '"%B %d, %Y %I:%M %p"', "%d %b %y %H:%M"])
+def test_months_may_have_names(text, form):
+    hours = np.cumsum(np.random.default_rng(0).integers(1, 90, 40))
+    times = (pd.Timestamp("2024-02-20") + pd.to_timedelta(hours, "h")).strftime(form)
+    rows = [f"{time},{'' if hour in hours[5::7] else hour}" for time, hour in zip(times, hours, strict=True)]
+    lines, _ = text("\n".join(["time,count", *rows]))
+    assert np.abs([float(line.split(",")[-1]) for line in lines[1:]] - hours).max() < 3
