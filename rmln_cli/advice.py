@@ -68,6 +68,11 @@ def in_words(finding: findings.Finding) -> str:
             names = ["values"] if len(errors) == 1 else [f"channel {at}" for at in range(len(errors))]
             stated = {name: error for name, error, count in zip(names, errors, counts, strict=True) if count}
             return f"{chosen_in_words(shares)}; {errors_in_words(stated)}"
+        case findings.GroupWithoutValues(column, cells, first):
+            return (
+                f"{column} has no value in a whole group of rows, such as the station or country of row {first + 1}, "
+                f"so the fill of {counted(cells, 'cell')} is a guess from other groups, and may be far off"
+            )
         case findings.LostFrames(count, kind):
             return f"{counted(count, kind)} had no known pixel, and came from the {kind}s before and after"
         case findings.LowRankUnderNoise(size):

@@ -111,6 +111,15 @@ class LostFrames:
 
 
 @dataclass(frozen=True)
+class GroupWithoutValues:
+    """Rows that belong together, such as a station's, have no value at all in a column."""
+
+    column: str
+    cells: int
+    first: int  # its row, counted from 0
+
+
+@dataclass(frozen=True)
 class NothingPredicts:
     """No fill does much better than the mean."""
 
@@ -125,6 +134,7 @@ class LowRankUnderNoise:
 Finding = (
     LowRankUnderNoise
     | Chosen
+    | GroupWithoutValues
     | LostFrames
     | NothingPredicts
     | LooksLikeStack

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from rmln_cli import advice
 from rmln_cli.api import borrow_pool, check_seed
 from rmln_cli.detect import sentinels
 from rmln_cli.errors import InputError
@@ -185,6 +186,8 @@ def _fill(values: np.ndarray, texts: list[list[str]], names: tuple[str, ...], ru
         if not known[:, place].all():
             warnings.warn(f"{names[place]} holds dates, so its gaps are left", stacklevel=5)
     words = list(map(as_codes, texts))
-    filled = ensemble.complete(values, words, run, (*dates.in_seconds(texts), *days)).values
-    filled[:, dated] = values[:, dated]
-    return np.where(known.any(axis=0), filled, np.nan)
+    found = ensemble.complete(values, words, run, (*dates.in_seconds(texts), *days))
+    for finding in found.guesses(names, ~known & ~np.isin(np.arange(len(names)), dated)):
+        warnings.warn(advice.in_words(finding), stacklevel=5)
+    found.values[:, dated] = values[:, dated]
+    return np.where(known.any(axis=0), found.values, np.nan)

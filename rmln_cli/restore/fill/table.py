@@ -48,6 +48,8 @@ def restore_table(
             )
         elif _is_identifier(known, error):
             context.warn(f"{name} looks like an identifier, so its fills mean nothing; --keep can spare it")
+    for finding in found.guesses(info.names, wanted):
+        context.report(finding)
     context.note(advice.errors_in_words(errors))
     pixels = np.where(wanted, found.values, values)[..., None]
     validity.keep_valid(pixels, wanted[..., None], frame)

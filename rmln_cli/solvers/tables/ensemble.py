@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rmln_cli.findings import GroupWithoutValues
 from rmln_cli.parallel.pool import Worker, part
 from rmln_cli.solvers.problem import Problem, Run
 from rmln_cli.solvers.tables import angles, arrangement, cycle, limits, models, validation
@@ -29,6 +30,16 @@ _SMOOTH, _SMOOTHER = 0.7, 0.6
 class Completion:
     values: np.ndarray
     errors: np.ndarray  # each column's mean absolute error on hidden cells; NaN if none was tried
+    guessed: np.ndarray | None = None  # the cells whose group of rows has no value in their column
+
+    def guesses(self, names: Sequence[str], wanted: np.ndarray) -> list[GroupWithoutValues]:
+        """Among the `wanted` cells."""
+        columns = [] if self.guessed is None else (self.guessed & wanted).T
+        return [
+            GroupWithoutValues(name, int(cells.sum()), int(cells.argmax()))
+            for name, cells in zip(names, columns, strict=False)
+            if cells.any()
+        ]
 
 
 @dataclass(frozen=True)
@@ -76,12 +87,14 @@ def complete(
     varied, empty = low < high, np.isnan(low)
     is_constant = (low == high) & (np.count_nonzero(~np.isnan(table), axis=0) > 1)
     values, errors = np.where(np.isnan(table), low, table), np.where(is_constant, 0.0, np.nan)
+    guessed = np.zeros(table.shape, bool)
     if np.isnan(table[:, varied]).any():
         found = _complete_arranged(table[:, varied], words, dates, run)
         values[:, varied], errors[varied] = found.values, found.errors
+        guessed[:, varied] = False if found.guessed is None else found.guessed
     for row in values if empty.any() and not empty.all() else ():
         row[empty] = np.interp(np.flatnonzero(empty), np.flatnonzero(~empty), row[~empty])
-    return Completion(values, errors)
+    return Completion(values, errors, guessed)
 
 
 def _indicators(words: list[np.ndarray], rows: int) -> np.ndarray:
@@ -113,7 +126,13 @@ def _complete_arranged(
         filled = limits.plausible(angles.wound(found.values[:, at], known, turn), known, np.inf)
         found.values[:, at] = np.where(np.isnan(given[:, at]), filled, given[:, at])
         found.errors[at] = np.minimum(found.errors[at], turn / 4)
-    return Completion(found.values[np.argsort(order)], found.errors)
+    return Completion(found.values[np.argsort(order)], found.errors, _without_values(table, rows))
+
+
+def _without_values(table: np.ndarray, rows: Arrangement) -> np.ndarray | None:
+    if not rows.groups.any():
+        return None
+    return np.column_stack([np.isnan(arrangement.means(column, rows.groups)) for column in table.T])
 
 
 def _complete_varied(table: np.ndarray, indicators: np.ndarray, rows: Arrangement, run: Run) -> Completion:

@@ -154,3 +154,16 @@ def test_months_may_have_names(text, form):
     rows = [f"{time},{'' if hour in hours[5::7] else hour}" for time, hour in zip(times, hours, strict=True)]
     lines, _ = text("\n".join(["time,count", *rows]))
     assert np.abs([float(line.split(",")[-1]) for line in lines[1:]] - hours).max() < 3
+
+
+def test_a_station_with_no_value_in_a_column_is_warned_of(text):
+    rows = [
+        (name, day, level + np.sin(day / 3))
+        for name, level in zip("abcd", (0, 9, 30, 4), strict=True)
+        for day in range(30)
+    ]
+    table = pd.DataFrame(rows, columns=["station", "day", "temp"])
+    table.loc[(table.station == "c") | (table.day == 7), "temp"] = np.nan
+    assert "country of row 61, so the fill of 30 cells" in text(table.to_csv(index=False))[1].warnings
+    with pytest.warns(UserWarning, match="temp has no value in a whole group"):
+        complete(table)
