@@ -12,7 +12,8 @@ _MOMENT = re.compile(
 )
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _NAMED_DATE = re.compile(
-    rf"^(?:(\d\d?)[-/. ]*)?({'|'.join(_MONTHS)})[a-z]*[-/. ]*(?:(\d\d?),? )?(\d{{4}}|\d\d)\b,?", re.IGNORECASE
+    rf"^(?:(\d\d?)[-/. ]*)?({'|'.join(_MONTHS)})[a-z]*[-/. ]*(?:(\d\d?),? )?(\d{{4}}|\d\d)\b(?!:),?",
+    re.IGNORECASE,
 )
 _FIRST_YEAR, _LAST_YEAR, _DAY = 1800, 2200, 86_400
 
