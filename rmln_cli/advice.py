@@ -70,8 +70,9 @@ def in_words(finding: findings.Finding) -> str:
             return f"{chosen_in_words(shares)}; {errors_in_words(stated)}"
         case findings.GroupWithoutValues(column, cells, first):
             return (
-                f"{column} has no value in a whole group of rows, such as the station or country of row {first + 1}, "
-                f"so the fill of {counted(cells, 'cell')} is a guess from other groups, and may be far off"
+                f"{column} has no value in a whole group of rows, such as the station or country of row "
+                f"{first + 1}, so the fill of {counted(cells, 'cell')} is a guess from other groups, and may "
+                "be far off"
             )
         case findings.LostFrames(count, kind):
             return f"{counted(count, kind)} had no known pixel, and came from the {kind}s before and after"

@@ -20,7 +20,8 @@ def keep(problem: Problem, bands: int, result: np.ndarray, errors: np.ndarray) -
     """Move `result` to the usual value plus the anomaly there. `errors` are those of that, by channel."""
     masks = problem.unknown, np.broadcast_to(problem.wanted, problem.image.shape)
     for band in range(bands):
-        own = Problem(*(array[..., band::bands] for array in (problem.image, *masks)))
+        image, unknown, wanted = (array[..., band::bands] for array in (problem.image, *masks))
+        own = Problem(image, unknown, wanted)
         if not (doubted := _find(own, errors[band::bands])).any():
             continue
         for frame, usual in Series(replace(own, wanted=doubted), 0, 1).fills(False, True, 0):

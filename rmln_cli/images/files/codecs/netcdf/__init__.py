@@ -135,7 +135,7 @@ def _write_runs(variable: Any, index: tuple[slice, ...], values: np.ndarray, cha
     edges = np.argwhere(np.diff(changed, prepend=False, append=False)).tolist()
     for (*row, start), (*_, stop) in zip(edges[::2], edges[1::2], strict=True):
         *at, left = np.add([*row, start], corner).tolist()
-        variable[(*at, slice(left, left + stop - start))] = values[(*row, slice(start, stop))]
+        variable[(*at, slice(left, left + stop - start))] = values[tuple(row)][start:stop]
 
 
 def encode(picture: Picture) -> Encoded:
