@@ -141,8 +141,13 @@ def test_its_bench_file_is_kept_whole_and_its_runs_are_made_again(cli, old_bench
     assert rows[:13] == [[*header, "version"], *([*row, "0.1.0"] for row in old)]
     assert [row[-1] for row in rows[13:]] == [rmln_cli.__version__] * 12
     # The whole-matrix methods give what they gave.
-    before, after = ({(*r[:3], *r[5:7]) for r in part if r[2] != "rmln-patch"} for part in (old, rows[13:]))
-    assert before == after
+    # Another processor may round a pixel the other way.
+    for column, slack in ((5, 0.03), (6, 1e-5)):
+        before, after = (
+            {tuple(row[:3]): float(row[column]) for row in part if row[2] != "rmln-patch"}
+            for part in (old, rows[13:])
+        )
+        assert after == pytest.approx(before, abs=slack)
     migrated = old_bench.read_bytes()
     assert "rerun" not in cli(bench_command).err and old_bench.read_bytes() == migrated
 
