@@ -136,9 +136,11 @@ class VariableInfo:
     unit: str = ""
     frames: int = 0  # all that it has, if only some can be read
     is_series: bool = False  # its frames are known to be times
-    holds_classes: bool = False
     times: tuple[float, ...] = ()  # of the frames that were read, in any unit
     land: tuple[int, int] | None = None  # of flags: a value is land if these of its bits are those
+
+
+RASTER_WITH_TABLE = "a raster with a colour table"
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,11 +158,16 @@ class Picture:
     table: TableInfo | None = None
     variable: VariableInfo | None = None
     unread: tuple[str, ...] = ()  # parts of the file that no output will have, in words
+    class_sign: str = ""  # what says that its numbers are classes, in words, unless that is a palette
 
     @property
-    def holds_classes(self) -> bool:
-        """That is what a colour table means on a raster."""
+    def has_class_palette(self) -> bool:
         return self.measured and all(frame.palette for frame in self.frames)
+
+    @property
+    def holds_classes(self) -> str:
+        """What says so, in words; empty if nothing does."""
+        return RASTER_WITH_TABLE if self.has_class_palette else self.class_sign
 
 
 @dataclass(frozen=True)

@@ -150,3 +150,14 @@ def test_a_dark_class_is_not_lost_in_any_form_of_mask(cli, get, mode, name, grou
     Image.fromarray(mask).convert(mode).save(name)
     assert cli(f"mask --size 90x60 -o m.png --mask {name}").code == 0
     assert get("m.png")[painted].mean() > 245 and get("m.png")[~painted].mean() < 25
+
+
+def test_a_colour_table_on_two_bands_means_classes_too(cli):
+    classes = np.repeat(np.uint8([[10, 80]]), 20, axis=1).repeat(20, axis=0)
+    classes[5:15, 15:25] = 0
+    place = {"crs": "EPSG:32633", "transform": rasterio.Affine(10, 0, 5e5, 0, -10, 4e6), "nodata": 0}
+    with rasterio.open("a.tif", "w", width=40, height=20, count=2, dtype="uint8", **place) as file:
+        file.write(np.stack([classes] * 2))
+        file.write_colormap(1, {10: (0, 100, 0), 80: (0, 100, 200)})
+    assert "holds classes" in cli("inpaint a.tif --detect nodata -o out.tif").err
+    assert set(np.unique(tifffile.imread("out.tif"))) == {10, 80}

@@ -33,7 +33,7 @@ def restore_picture(
     tracing: Tracing | None = None,
 ) -> tuple[Picture, float | None]:
     """The restored picture, and the mean noise level of its frames."""
-    if not (solver.labels and picture.holds_classes):
+    if not (solver.labels and picture.has_class_palette):
         times = picture.variable.times if picture.variable else ()
         frames, noise = _restore(picture.frames, missing, solver, context, tracing, times)
         return replace(picture, frames=tuple(frames)), noise

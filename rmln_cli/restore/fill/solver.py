@@ -106,8 +106,7 @@ class Solver:
         # Patches, classes and one noise level all say that the table is a grid in one unit.
         by_columns = is_table and not (method.needs_one_unit or self.labels or self.noise is not None)
         variable = picture.variable or VariableInfo("")
-        are_classes = picture.holds_classes or variable.holds_classes
-        labels = self.labels or (are_classes and self.noise is None and not self.traced)
+        labels = self.labels or (bool(picture.holds_classes) and self.noise is None and not self.traced)
         is_open = not (self.method or self.params or labels or self.traced) and self.noise is None
         if self.may_choose and is_open and self.tries == 1 and picture.measured and not is_table:
             method = METHODS[AUTO_METHOD]

@@ -73,7 +73,7 @@ def read_with_truth(job: FileJob, request: Request, context: Context) -> tuple[P
             truth = read(job.reference, request)
         metrics.check_comparable(picture, truth, f"the reference {job.reference}")
     if request.filling.motion and picture.holds_classes:
-        raise InputError("a raster with a colour table holds classes, which --motion would mix")
+        raise InputError(f"{picture.holds_classes} holds classes, which --motion would mix")
     return picture, truth
 
 

@@ -46,11 +46,10 @@ def explain_defaults(
     if settled.tries > 1 and not settled.varies:
         context.warn("--tries does nothing: with no texture to copy, every try gives the same fill")
     if settled.labels and not asked.labels:
-        what = "a raster with a colour table" if picture.holds_classes else "a variable with flag_meanings"
-        context.note(f"{what} holds classes, so it is filled as with --labels")
+        context.note(f"{picture.holds_classes} holds classes, so it is filled as with --labels")
     elif picture.holds_classes and not settled.labels:
         flag = "--trace" if settled.noise is None else "--noise"
-        context.warn(f"a raster with a colour table holds classes, which {flag} mixes like colours")
+        context.warn(f"{picture.holds_classes} holds classes, which {flag} mixes like colours")
 
 
 def _are_alike(picture: Picture) -> bool:

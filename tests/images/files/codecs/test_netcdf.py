@@ -241,3 +241,8 @@ def test_a_hidden_place_may_lie_outside_the_range_that_its_frame_shows():
     lake = (abs(LAT - 12) < 3) & (abs(LON - 15) < 3)
     truth = TRUTH - 10 * lake + np.random.default_rng(0).normal(0, 0.1, TRUTH.shape)
     assert np.abs(inpaint(truth, lake & (TIME == 3), method="auto", channel_axis=0) - truth).max() < 1
+
+
+def test_denoising_classes_gets_a_warning(cli, tmp_path):
+    make(tmp_path / "a.nc", dtype="i2", _FillValue=-1, flag_meanings="forest field town")
+    assert "flag_meanings holds classes, which --noise mixes" in cli(FILL, "--noise", 1).warnings

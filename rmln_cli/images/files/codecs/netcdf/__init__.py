@@ -58,7 +58,6 @@ def decode(
                 str(attribute(variable, "units", "")),
                 count,
                 axes.has_time,
-                is_classes,
                 axes.times(variable, frames),
                 _land(variable),
             )
@@ -67,6 +66,7 @@ def decode(
         tuple(_frame(*pair, packing, meta) for pair in zip(values, missing, strict=True)),
         measured=True,
         variable=info,
+        class_sign="a variable with flag_meanings" * is_classes,
     )
 
 

@@ -17,7 +17,7 @@ from rmln_cli.images.files.codecs.tiff.layout import JPEG, PHOTOMETRICS, TiffLay
 from rmln_cli.images.files.ledger import Ledger
 from rmln_cli.images.files.metadata import gdal, ifd
 from rmln_cli.images.palette import indexed_frame
-from rmln_cli.images.picture import MODEL_CHANNELS, Frame, Model, Picture
+from rmln_cli.images.picture import RASTER_WITH_TABLE, MODEL_CHANNELS, Frame, Model, Picture
 
 _OTHER_SPACES: dict[int, Space] = {
     PHOTOMETRIC.CIELAB: "Lab",
@@ -32,7 +32,7 @@ def decode(stream: BinaryIO, ledger: Ledger) -> Picture:
     pages = take_inventory(tree, ledger)
     count = sum(page.planes for page in pages if not page.is_mask)
     frames: list[Frame] = []
-    lossy = measured = False
+    lossy = measured = has_table = False
     stream.seek(0)
     with tifffile.TiffFile(stream, name="picture.tif", **_AS_PLAIN_PAGES) as tiff:
         for page in pages:
@@ -47,7 +47,12 @@ def decode(stream: BinaryIO, ledger: Ledger) -> Picture:
             frames += _frames(stored, page, fields, tree)
             lossy |= stored.compression in JPEG
             measured |= tags.is_georeferenced(fields) or frames[-1].nodata is not None
-    return Picture(tuple(frames), lossy=lossy, measured=measured or any(map(_has_gaps, frames)))
+            has_table |= stored.colormap is not None and stored.dtype in (np.uint8, np.uint16)
+    # On several bands GDAL calls the first a palette, although the file says that they are grey.
+    sign = RASTER_WITH_TABLE if measured and has_table else ""
+    return Picture(
+        tuple(frames), lossy=lossy, measured=measured or any(map(_has_gaps, frames)), class_sign=sign
+    )
 
 
 def _has_gaps(frame: Frame) -> bool:
