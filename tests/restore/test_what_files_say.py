@@ -161,3 +161,10 @@ def test_a_colour_table_on_two_bands_means_classes_too(cli):
         file.write_colormap(1, {10: (0, 100, 0), 80: (0, 100, 200)})
     assert "holds classes" in cli("inpaint a.tif --detect nodata -o out.tif").err
     assert set(np.unique(tifffile.imread("out.tif"))) == {10, 80}
+
+
+def test_an_array_gets_the_numbers_of_classes_and_a_picture_a_warning(cli, case):
+    command = f"inpaint {case('landcover-palette.tif')} --detect nodata -o out"
+    assert cli(f"{command}.tif").code == 0 and "the colour table" in cli(f"{command}.npy").warnings
+    assert np.array_equal(np.load("out.npy"), tifffile.imread("out.tif"))
+    assert "the numbers of the classes" in cli(f"{command}.png").warnings

@@ -15,7 +15,7 @@ from rmln_cli.images.depth_and_colour import (
 )
 from rmln_cli.images.files.formats import TIFF, Format
 from rmln_cli.images.files.orientation import upright
-from rmln_cli.images.palette import without_palette
+from rmln_cli.images.palette import as_indices, without_palette
 from rmln_cli.images.picture import Frame, Metadata, Picture
 from rmln_cli.images.validity import find_nodata
 
@@ -102,9 +102,21 @@ def _fit_metadata(meta: Metadata, format: Format, lost: list[str]) -> Metadata:
     return replace(meta, native=None, native_names=(), **dict.fromkeys(dropped))  # type: ignore[arg-type]
 
 
+def takes_class_numbers(picture: Picture, format: Format) -> bool:
+    """In a format for measurements, the numbers matter and not their colours."""
+    return picture.has_class_palette and "raster" in format.holds and format is not TIFF
+
+
 def convert_for(picture: Picture, format: Format) -> tuple[Picture, list[str]]:
     """The picture as `format` can hold it, upright, and what was lost on the way."""
     lost: list[str] = []
+    if takes_class_numbers(picture, format):
+        lost.append("the colour table")
+        picture = replace(
+            picture, frames=tuple(replace(as_indices(one), meta=one.meta) for one in picture.frames)
+        )
+    elif picture.has_class_palette:
+        lost.append("the numbers of the classes (now their colours)")
     ranges = np.array([display_range(frame) for frame in picture.frames])
     shown = (ranges[:, 0].min(), ranges[:, 1].max())  # one scale for all pages
     frames = [_fit_pixels(frame, format, shown, lost) for frame in picture.frames]

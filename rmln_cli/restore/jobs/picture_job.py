@@ -14,6 +14,7 @@ from rmln_cli.errors import InputError
 from rmln_cli.extras import need_for_video
 from rmln_cli.images import metrics
 from rmln_cli.images.files import formats
+from rmln_cli.images.files.conversion import takes_class_numbers
 from rmln_cli.images.files.formats import Format
 from rmln_cli.images.files.reading import as_time_series, read_picture
 from rmln_cli.images.files.writing import check_fits, encode_picture
@@ -156,7 +157,7 @@ def _encode_and_score(
             encoding = aside.submit(encode_picture, restored, format)
             scores = metrics.score(restored, truth)
             encoded = encoding.result()
-        if encoded.exact:
+        if encoded.exact or takes_class_numbers(restored, format):
             return encoded, restored, scores
     written = read_picture(encoded.data, math.inf, format)
     return encoded, written, metrics.score(written, truth)
