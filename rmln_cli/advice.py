@@ -74,6 +74,8 @@ def in_words(finding: findings.Finding) -> str:
                 f"{first + 1}, so the fill of {counted(cells, 'cell')} is a guess from other groups, and may "
                 "be far off"
             )
+        case findings.LeftLost(count, kind):
+            return f"{counted(count, 'value')} of the lost {kind}s cannot be filled: no {kind} knows those places"
         case findings.LostFrames(count, kind):
             return f"{counted(count, kind)} had no known pixel, and came from the {kind}s before and after"
         case findings.LowRankUnderNoise(size):

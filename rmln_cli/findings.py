@@ -111,6 +111,14 @@ class LostFrames:
 
 
 @dataclass(frozen=True)
+class LeftLost:
+    """Values of lost frames or bands stay missing, since no other knows their places."""
+
+    count: int
+    kind: str
+
+
+@dataclass(frozen=True)
 class GroupWithoutValues:
     """Rows that belong together, such as a station's, have no value at all in a column."""
 
@@ -136,6 +144,7 @@ Finding = (
     | Chosen
     | GroupWithoutValues
     | LostFrames
+    | LeftLost
     | NothingPredicts
     | LooksLikeStack
     | Downloading

@@ -5,13 +5,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 import numpy as np
 
 from rmln_cli.errors import InputError
-from rmln_cli.findings import Chosen, LostFrames
+from rmln_cli.findings import Chosen, LeftLost, LostFrames
 from rmln_cli.images import validity
 from rmln_cli.images.picture import Frame
 from rmln_cli.restore.context import Context
 from rmln_cli.restore.fill.solver import Solver
 from rmln_cli.restore.missing.masks import Missing, either, union
-from rmln_cli.wording import counted, some
 
 # From a place in the series to its values, and to which of them may be read.
 Series = Callable[[int], tuple[np.ndarray, np.ndarray]]
@@ -80,13 +79,8 @@ def fill(
             for one in np.broadcast_to(_error(series, moments, places), counts.shape)
         ]
         context.report(Chosen((("a line in time", 1.0),), tuple(errors), tuple(counts.tolist())))
-    if left and not count:
-        empty = np.flatnonzero(np.any([one.any(axis=(0, 1)) for one in lost.values()], axis=0))
-        context.warn(f"no frame has a value in band {some([str(at + 1) for at in empty])}, so it stays empty")
-    elif left:
-        context.warn(
-            f"{counted(left, 'value')} of the lost {kind}s cannot be filled: no {kind} knows those places"
-        )
+    if left:
+        context.report(LeftLost(left, kind))
     return result
 
 

@@ -13,7 +13,7 @@ from rmln_cli.restore.context import Context
 from rmln_cli.restore.fill.solver import Solver
 from rmln_cli.restore.missing.masks import Missing
 from rmln_cli.restore.missing.spec import MissingSpec
-from rmln_cli.wording import counted, percent
+from rmln_cli.wording import counted, percent, some
 
 # Nobody expects texture in these.
 _ARRAYS = [format.name for format in formats.ARRAYS]
@@ -82,11 +82,14 @@ def unseen(picture: Picture, missing: Sequence[Missing]) -> tuple[np.ndarray, np
 
 
 def warn_of_unseen(places: tuple[np.ndarray, np.ndarray], picture: Picture, context: Context) -> None:
-    guessed = places[0] & places[1] & ~places[0].all(axis=(0, 1))  # an empty band is not filled
+    guessed, is_empty = places[0] & places[1], places[0].all(axis=(0, 1))
+    if bands := [str(band + 1) for band in np.flatnonzero(is_empty & guessed.any(axis=(0, 1)))]:
+        context.warn(f"no frame has a value in band {some(bands)}, so it stays empty")
+    guessed = guessed & ~is_empty
     if count := int(np.count_nonzero(guessed.any(axis=2))):
-        some = "" if guessed.all(axis=2).sum() == count else " in one band or more"
+        where = "" if guessed.all(axis=2).sum() == count else " in one band or more"
         example = ", as in --within 'FILE.nc[mask]'" if picture.format == formats.NETCDF.name else ""
         context.warn(
-            f"no frame knows {counted(count, 'place')}{some}, so the fill there is only a guess from around; "
+            f"no frame knows {counted(count, 'place')}{where}, so the fill there is only a guess from around; "
             f"if that is land in a map of the sea, --within can spare it{example}"
         )

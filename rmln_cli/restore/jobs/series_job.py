@@ -7,13 +7,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from rmln_cli import clock
-from rmln_cli.findings import Finding, LostFrames
-from rmln_cli.images import metrics
+from rmln_cli.findings import Finding, LeftLost, LostFrames
+from rmln_cli.images import metrics, validity
 from rmln_cli.images.files import formats
 from rmln_cli.images.files.atomic import drafting, explained
 from rmln_cli.images.files.reading import identify, measure_series
 from rmln_cli.images.masks.mask_files import mask_picture
-from rmln_cli.images.picture import Picture
+from rmln_cli.images.picture import Frame, Picture
 from rmln_cli.restore.context import Context
 from rmln_cli.restore.fill.expectation import Expectation
 from rmln_cli.restore.fill.frames import restore_picture
@@ -43,12 +43,15 @@ class _Tally:
     unseen: tuple[np.ndarray, np.ndarray] | None = None
     guessed: np.ndarray | bool = False  # filled in a part that did not know the place
     lost: int = 0
+    left: int = 0
     sheet: Picture | None = None
 
     def listening(self, context: Context) -> Context:
         def advise(own: Context, finding: Finding) -> None:
             if isinstance(finding, LostFrames):
                 self.lost += finding.count
+            elif isinstance(finding, LeftLost):
+                self.left += finding.count
             else:
                 context.advise(own, finding)
 
@@ -97,6 +100,8 @@ def run(job: FileJob, request: Request, outer: Context) -> Restored:
             context.warn("nothing to fill")
         if tally.lost:
             context.report(LostFrames(tally.lost, "frame"))
+        if tally.left:
+            context.report(LeftLost(tally.left, "frame"))
         errors = tally.expected.tell(restored, context)
         tally.warn_of_guesses(restored, context)
         if job.save_mask:
@@ -152,9 +157,7 @@ def _restore(
     missing = [_only_read(one) for one in found]
     missing[own] = found[own]
     masks, solver = [one.marks(spec.per_channel) for one in found[own]], request.solver.settled(picture)
-    shape = picture.frames[0].colour.shape
-    ratio = share([np.broadcast_to(np.atleast_3d(one.marks(per_channel=True)), shape) for one in found[own]])
-    remarks.explain_defaults(picture, request.solver, solver, ratio, context)
+    remarks.explain_defaults(picture, request.solver, solver, share(masks), context)
     restored, noise = restore_picture(picture, missing, solver, tally.listening(context.part(0.05, 1)))
     if solver.across_frames and len(picture.frames) > 1:
         never, filled = remarks.unseen(picture, missing)
@@ -163,13 +166,18 @@ def _restore(
             (never & tally.unseen[0], filled | tally.unseen[1]) if tally.unseen else (never, filled)
         )
     picture, restored, truth = (_cut(one, own) for one in (picture, restored, truth))
-    scores = metrics.score(restored, truth)
+    scores, ratio = metrics.score(restored, truth), share(list(map(_filled, restored.frames, found[own])))
     tally.rows.append((len(masks), ratio, scores.psnr, scores.ssim))
     tally.noise += [] if noise is None else [noise]
     tally.masks += masks if job.save_mask else []
     if job.sheet and not tally.sheet:
         tally.sheet = picture_job.draw_sheet(request, picture, masks[0], restored, truth, ratio, scores)
     return restored
+
+
+def _filled(restored: Frame, missing: Missing) -> np.ndarray:
+    wanted = np.broadcast_to(np.atleast_3d(missing.marks(per_channel=True)), restored.colour.shape)
+    return wanted if (left := validity.find_nodata(restored)) is None else wanted & ~left
 
 
 def _only_read(missing: Missing) -> Missing:

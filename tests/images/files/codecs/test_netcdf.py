@@ -191,9 +191,11 @@ def test_a_mask_with_depths_spares_the_floor_at_each(cli, deep_sea):
 
 
 def test_without_it_warnings_name_the_floor_and_the_empty_level(cli, deep_sea):
-    result = cli("inpaint a.nc --detect nodata -o out.nc")
+    result = cli("inpaint a.nc --detect nodata -o out.nc --json")
     assert "no frame knows 144 places in one band or more" in result.warnings
     assert "no frame has a value in band 4" in result.warnings and "before and after" not in result.err
+    truth, floor, clouds = deep_sea
+    assert result.records[0]["missing_ratio"] == pytest.approx((clouds | floor)[:, :3].sum() / truth.size)
 
 
 @pytest.fixture
