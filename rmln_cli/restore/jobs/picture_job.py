@@ -99,7 +99,7 @@ def _repair(job: FileJob, request: Request, picture: Picture, truth: Picture, co
     filling = expected.listening(remarks.minding(spec, context.part(searched, 1)))
     restored, noise = restore_picture(picture, missing, solver, filling, tracing)
     errors = expected.tell(picture, context)
-    if solver.across_frames and solver.chooses and len(picture.frames) > 1:
+    if solver.across_frames and picture.measured and len(picture.frames) > 1:
         remarks.warn_of_unseen(remarks.unseen(picture, missing), picture, context)
     if solver.noise == "auto" and noise is not None:
         context.note(f"estimated noise sigma {noise:.4g}")

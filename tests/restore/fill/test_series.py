@@ -77,3 +77,13 @@ def test_a_lost_band_that_a_limit_leaves_is_named(cli, case):
         "in band 4"
         in cli("inpaint --detect nodata --across-frames --max-hole 200", case("lost-day.tif")).warnings
     )
+
+
+@pytest.mark.parametrize("options", ["--labels", "--method rmln-patch", "--noise 1"])
+def test_places_that_no_frame_knows_are_counted_with_any_method(cli, options):
+    stack = np.ones((4, 20, 24)) * (np.arange(24) > 9)
+    stack[:, 5:8, 5:9] = np.nan
+    np.save("a.npy", stack)
+    assert (
+        "no frame knows 12 places" in cli(f"inpaint a.npy --detect nodata --across-frames {options}").warnings
+    )
