@@ -24,9 +24,9 @@ _SHALLOW = 0.3
 
 
 def prepare(search: Search) -> Marker:
-    return always(
-        Marks(find(search.appearance.as_frame(search.frame), search.tolerance, search.picture.lossy))
-    )
+    found = find(search.appearance.as_frame(search.frame), search.tolerance, search.picture.lossy)
+    # To show a mosaic in colour, its values are spread into the blank.
+    return always(Marks(dilate(found, 3) if search.frame.mosaic else found))
 
 
 def find(frame: Frame, tolerance: float | None, lossy: bool) -> np.ndarray:

@@ -168,3 +168,9 @@ def test_an_array_gets_the_numbers_of_classes_and_a_picture_a_warning(cli, case)
     assert cli(f"{command}.tif").code == 0 and "the colour table" in cli(f"{command}.npy").warnings
     assert np.array_equal(np.load("out.npy"), tifffile.imread("out.tif"))
     assert "the numbers of the classes" in cli(f"{command}.png").warnings
+
+
+def test_no_sliver_of_a_border_stays_in_a_mosaic(cli):
+    inside = np.array(Image.new("1", (120, 90), 1).rotate(6))
+    write_mosaic(np.tile(BAYER, (45, 60)) * inside)
+    assert cli("inpaint a.fits --detect border -o out.fits").code == 0 and fits.getdata("out.fits").all()
