@@ -25,8 +25,12 @@ _SHALLOW = 0.3
 
 def prepare(search: Search) -> Marker:
     found = find(search.appearance.as_frame(search.frame), search.tolerance, search.picture.lossy)
-    # To show a mosaic in colour, its values are spread into the blank.
-    return always(Marks(dilate(found, 3) if search.frame.mosaic else found))
+    if (
+        search.frame.mosaic and found.any()
+    ):  # shown in colour, its values spread into the thin parts of the blank
+        raw = search.frame.colour[..., 0]
+        found = hysteresis.keep_seeded(found, found | (raw == np.median(raw[found])))
+    return always(Marks(found))
 
 
 def find(frame: Frame, tolerance: float | None, lossy: bool) -> np.ndarray:
