@@ -1,7 +1,10 @@
 """`inpaint_video`, on films that are cut from a photograph."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
+from PIL import Image
 
 from rmln_cli import InputError, inpaint, inpaint_video
 from rmln_cli.solvers.motion.shots import ArrayCanvas, PackedMask, Shot
@@ -102,3 +105,15 @@ def test_a_larger_hole_makes_shorter_parts(monkeypatch):
         return max(len(held) for held, _ in parts)
 
     assert longest(~HOLE) == stream.FEWEST_FRAMES < longest(HOLE) < stream.MOST_FRAMES
+
+
+@pytest.mark.parametrize("top", [70, 125])
+def test_bars_round_the_picture_hide_no_cut(cat, top):
+    astronaut = np.array(Image.open(Path(__file__).parents[2] / "sample_images" / "astronaut.png"))
+    frames = np.array(
+        [*(astronaut[250:430, 8 * at :][:, :320] for at in range(4, 10)), *[cat[60:240, :320]] * 4]
+    )
+    frames[:, :22] = frames[:, -22:] = 0
+    hole = np.zeros((180, 320), bool)
+    hole[top : top + 28, 80:240] = True
+    assert np.array_equal(inpaint_video(frames, hole)[6:], inpaint_video(frames[6:], hole))

@@ -65,6 +65,13 @@ def is_cut(one: np.ndarray, other: np.ndarray, field: np.ndarray, seen: np.ndarr
     return bool(spread > 2 * _FLAT**2 and 1 - (ours - theirs).var() / spread < _UNLIKE)
 
 
+def _bars(one: np.ndarray, other: np.ndarray, seen: np.ndarray) -> np.ndarray:
+    """Rows and columns that are flat in both frames, as round a letterbox. They match across any cut."""
+    high, low = np.where(seen, np.maximum(one, other), 0), np.where(seen, np.minimum(one, other), 255)
+    rows, columns = (high.max(axis) <= low.min(axis).astype(int) + _FLAT for axis in (1, 0))
+    return grids.grown(rows[:, None] | columns, 2)
+
+
 def between(
     greys: tuple[np.ndarray, np.ndarray],
     holes: tuple[np.ndarray, np.ndarray],
@@ -74,7 +81,7 @@ def between(
     """There and back, or None at a cut. Within `margin` of a hole, what is measured is not believed."""
     doubted = grids.grown(holes[0] | holes[1], margin)
     fields = measure(*greys), measure(*greys[::-1])
-    if is_cut(*greys, fields[0], ~doubted):
+    if is_cut(*greys, fields[0], ~doubted & ~_bars(*greys, ~doubted)):
         return None
     if box := bounding_box(doubted[..., None]):
         window = Tile.around(box, 12, doubted.shape).window

@@ -30,8 +30,9 @@ _MOST_AHEAD = 4
 # For a missing pixel's guesses, on the mean over a part; and for each pixel between the holes.
 _HOLE_BYTES, _BOX_BYTES = 32, 8
 _ESTIMATING = 0.7  # of the progress
-# A cut changes the thumbnail by this many levels, and this many times as much as the steps beside it do.
-_CUT, _SUDDEN = 12, 3
+# A cut changes the thumbnail by this many levels or its histograms by this many, and this many times as much
+# as the steps beside it do.
+_CUT, _SUDDEN = (12, 6), 3
 
 AnyShot = TypeVar("AnyShot", bound=Shot)
 
@@ -151,15 +152,21 @@ def _surroundings(shots: Sequence[Shot]) -> list[Window]:
 
 def _cuts(shots: Sequence[Shot], level: float) -> frozenset[int]:
     """Those that the whole picture shows. The surroundings of a hole may look alike across one."""
-    small = [shot.thumbnail() for shot in shots]
-    changes = [
-        np.abs(one - other)[known] / level
-        for one, other in pairwise(small)
-        for known in [np.isfinite(one - other)]
-    ]
-    steps = np.array([one.mean() if one.size else 0 for one in changes])
-    beside = np.maximum(np.append(0, steps)[:-1], np.append(steps, 0)[1:])
-    return frozenset((1 + np.flatnonzero((steps > _CUT) & (steps > _SUDDEN * beside))).tolist())
+    steps = (
+        np.array([_changes(*pair) for pair in pairwise(shot.thumbnail() for shot in shots)]).reshape(-1, 2)
+        / level
+    )
+    padded = np.pad(steps, ((1, 1), (0, 0)))
+    is_cut = (steps > _CUT) & (steps > _SUDDEN * np.maximum(padded[:-2], padded[2:]))
+    return frozenset((1 + np.flatnonzero(is_cut.any(axis=1))).tolist())
+
+
+def _changes(one: np.ndarray, other: np.ndarray) -> tuple[float, float]:
+    """The mean one of the pixels; and that of their histograms, which a fast pan hardly moves."""
+    if not (known := np.isfinite(one - other).all(axis=2)).any():
+        return 0, 0
+    one, other = one[known], other[known]
+    return np.abs(one - other).mean(), np.abs(np.sort(one, axis=0) - np.sort(other, axis=0)).mean()
 
 
 def _part(
