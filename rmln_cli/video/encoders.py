@@ -7,7 +7,7 @@ import av
 
 from rmln_cli.errors import InputError
 from rmln_cli.video.canvas import has_alpha, planar_format
-from rmln_cli.video.containers import MOV, Container
+from rmln_cli.video.containers import MKV, MOV, Container
 
 _FINEST = {"qmin": "2", "qmax": "2", "b": "400M"}
 _BY_CODEC: dict[str, tuple[str, Mapping[str, str]]] = {
@@ -49,7 +49,8 @@ def choose(
     """The source's codec if it can be. `formats` are its own pixel format, and the same with a plane each."""
     own = "ffv1" if lossless else source.codec_context.codec.canonical_name
     nearest = formats[1].replace("12le", "10le") if own == "prores" else None  # its encoder has no more
-    for codec in (own, *[container.codec] * (not lossless)):
+    exact = ["ffv1"] * (own in _EXACT and container is MKV)
+    for codec in (own, *exact, *[container.codec] * (not lossless)):
         name, options = (codec, {}) if codec in _EXACT else _BY_CODEC.get(codec, ("", {}))
         if (
             name in av.codecs_available

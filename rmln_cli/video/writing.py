@@ -16,10 +16,12 @@ from rmln_cli.video import containers, encoders
 from rmln_cli.video.canvas import VideoCanvas, planar_format
 from rmln_cli.video.containers import Container
 from rmln_cli.video.copying import Copier, describe_alike
+from rmln_cli.video.read_back import COLOUR_TAGS, OWN_TAGS
 from rmln_cli.video.reading import Clip
 
-_COLOUR_TAGS = ("color_range", "colorspace", "color_primaries", "color_trc")
-_FULL_RANGE, _FINEST_MPEG4 = 2, 60_000
+_FULL_RANGE, _BT601, _FINEST_MPEG4 = 2, 6, 60_000
+# A frame may be moved by this many seconds, as rounding to milliseconds does.
+_ROUNDING = 0.002
 # Side data that is carried over, or says nothing of the picture.
 _NO_LOSS = (
     "DISPLAYMATRIX",
@@ -34,8 +36,6 @@ _NAMES = {
     "MASTERING_DISPLAY_METADATA": "the HDR mastering display",
     "CONTENT_LIGHT_LEVEL": "the HDR light levels",
 }
-# Tags that a muxer writes of itself.
-_OWN_TAGS = ("major_brand", "minor_version", "compatible_brands", "encoder", "software")
 
 
 class Writer:
@@ -51,12 +51,13 @@ class Writer:
             else:
                 self._others.add(stream)
         file.metadata.update(
-            {key: text for key, text in clip.file.metadata.items() if key.lower() not in _OWN_TAGS}
+            {key: text for key, text in clip.file.metadata.items() if key.lower() not in OWN_TAGS}
         )
         file.set_chapters(clip.file.chapters())
         self._durations: dict[int, int] = {}
         self._next: int | None = None
         self._last = 0
+        self._moved: float | None = None  # the first frame, in seconds
         self._delay: int | None = None  # from the first packet's decoding to its showing
 
     def _add_video(self) -> av.VideoStream:
@@ -76,8 +77,12 @@ class Writer:
         elif encoder.codec == "mpeg4" and base.denominator > _FINEST_MPEG4:
             base = Fraction(1, _FINEST_MPEG4)
         stream.time_base = stream.codec_context.time_base = self._base = base
-        for tag in _COLOUR_TAGS:
+        for tag in COLOUR_TAGS:
             setattr(stream.codec_context, tag, getattr(clip.first, tag))
+        if clip.first.format.is_rgb and not av.VideoFormat(encoder.pixel_format).is_rgb:
+            stream.codec_context.colorspace = _BT601  # as the conversion has it
+        if self._container is containers.AVI and encoder.codec in ("h264", "hevc"):
+            stream.codec_context.max_b_frames = 0  # AVI would show every frame later by their number
         if clip.first.format.name.startswith("yuvj"):
             stream.codec_context.color_range = _FULL_RANGE
         if ratio := source.sample_aspect_ratio:
@@ -102,6 +107,11 @@ class Writer:
         duration = max(round((source.duration or 0) * scale), 1)
         pts = self._next or 0 if stated is None else round(stated * scale)
         pts = pts if self._next is None else max(pts, self._last + 1)
+        if stated is not None:
+            moved = float((pts - stated * scale) * self._base)
+            self._moved = moved if self._moved is None else self._moved
+            if abs(moved - self._moved) > _ROUNDING:
+                self.lost["the uneven times of the frames"] = None
         self._last, self._next, self._durations[pts] = pts, pts + duration, duration
         for extra in source.side_data:
             kind: Any = getattr(extra, "type", extra)  # PyAV 18.1.0 gives the values, later ones the keys
@@ -160,21 +170,6 @@ def open_output(draft: Path, name: Path, container: Container) -> Iterator[Outpu
         raise
     with explained(name):
         file.close()
-
-
-def missing_from(draft: Path, clip: Clip, container: Container) -> list[str]:
-    """What the muxer has dropped without a word."""
-    with (
-        draft.open("rb") as stream,
-        av.open(stream, "r", container.demuxer, metadata_errors="surrogateescape") as file,
-    ):
-        tags = {key.lower() for key in file.metadata}
-        lost = [f"the tag {key}" for key in clip.file.metadata if key.lower() not in (*tags, *_OWN_TAGS)]
-        ratio, own = (float(one.sample_aspect_ratio or 1) for one in (file.streams.video[0], clip.stream))
-        if abs(ratio / own - 1) > 0.01:
-            lost.append(f"the pixels' shape of {clip.stream.sample_aspect_ratio}")
-        lost += ["the chapters"] * (len(file.chapters()) < len(clip.file.chapters()))
-        return lost + ["the rotation"] * bool(clip.matrix and container is containers.AVI)
 
 
 def mask_writer(

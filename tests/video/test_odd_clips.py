@@ -142,3 +142,28 @@ def test_masks_that_are_named_unlike_their_frames_get_a_warning(cli, put, film):
 def test_the_editor_says_that_it_opens_no_video(cli, tmp_path, film):
     make(tmp_path / "a.mp4", film)
     assert "does not open videos" in cli("paint a.mp4 --no-browser").errors[0]
+
+
+def test_what_avi_cannot_hold_is_named(cli, tmp_path, film):
+    def delay(packet):
+        if packet.stream.type == "audio":
+            packet.pts = packet.dts = packet.pts + 500
+
+    make(tmp_path / "a.mkv", film, "libx265", sound="pcm_s16le")
+    remux(tmp_path / "a.mkv", tmp_path / "late.mkv", delay)
+    warnings = cli(f"inpaint late.mkv {BLOCK} -o out.avi").warnings
+    assert all(words in warnings for words in ("uneven times", "sound's start at 0.50 s", "colour tags"))
+
+
+def test_h264_in_avi_is_not_delayed_by_reordered_frames(cli, tmp_path, film):
+    make(tmp_path / "a.mkv", film[:10])
+    assert cli(f"inpaint a.mkv {BLOCK} -o out.avi").code == 0
+    with av.open("out.avi") as file:
+        assert file.streams.video[0].name == "h264" and not file.streams.video[0].codec_context.has_b_frames
+
+
+def test_rgb_that_becomes_yuv_is_tagged_so(cli, tmp_path, film):
+    make(tmp_path / "a.mov", film, "qtrle", "rgb24")
+    assert cli(f"inpaint a.mov {BLOCK} -o out.mp4").code == 0 and decoded("out.mp4")[0].colorspace == 6
+    assert np.abs(decoded("out.mp4")[0].to_ndarray(format="rgb24") - film[0].astype(int)).mean() < 4
+    assert "encoded again" not in cli(f"inpaint a.mov {BLOCK} -o out.mkv").warnings

@@ -24,7 +24,7 @@ from rmln_cli.restore.missing.film.locate import in_film
 from rmln_cli.restore.missing.film.still import Still
 from rmln_cli.solvers.motion.shots import PackedMask, Shot
 from rmln_cli.solvers.registry import DEFAULT_METHOD
-from rmln_cli.video import containers, writing
+from rmln_cli.video import containers, read_back, writing
 from rmln_cli.video.canvas import VideoCanvas, has_alpha
 from rmln_cli.video.reading import Clip, open_clip
 
@@ -69,7 +69,7 @@ def run(job: FileJob, request: Request, outer: Context) -> Restored:
                 writer.finish()
         remarks.tell_share_of_film(ratio := marks.share / marks.frames, context)
         _tell_losses(
-            clip, writer, [*writer.lost, *writing.missing_from(draft, clip, job.container)], job, context
+            clip, writer, [*writer.lost, *read_back.missing_from(draft, clip, job.container)], job, context
         )
         _save_extras(job, marks, ratio, save, outer)
     return Restored(
