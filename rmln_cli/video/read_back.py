@@ -29,6 +29,7 @@ def missing_from(draft: Path, clip: Clip, container: Container) -> list[str]:
         if abs(ratio / own - 1) > 0.01:
             lost.append(f"the pixels' shape of {clip.stream.sample_aspect_ratio}")
         lost += ["the chapters"] * (len(file.chapters()) < len(clip.file.chapters()))
+        lost += ["the crop, so players show the whole frame"] * clip.is_cropped
         if container is containers.AVI:  # its streams all start together
             delays = [_start(one) - _start(clip.stream) for one in clip.file.streams.audio]
             if file.streams.audio and abs(delay := max(delays, key=abs)) > _OUT_OF_STEP:

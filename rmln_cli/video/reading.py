@@ -39,7 +39,7 @@ class Clip:
         self._frames = self._decode()
         if not (first := next(self._frames, None)):
             raise InputError("holds no frame")
-        self.first = first
+        self.first, self.is_cropped = first, False
         matrix = first.side_data.get("DISPLAYMATRIX")
         self.matrix = tuple(np.frombuffer(matrix, np.int32).tolist()) if matrix else None
 
@@ -109,4 +109,9 @@ def open_clip(source: Path | bytes, max_megapixels: float, keeps_others: bool = 
                 metadata_errors="surrogateescape",
             )
         with file:
-            yield Clip(file, container, ledger, keeps_others)
+            clip = Clip(file, container, ledger, keeps_others)
+            with containers.open_binary(source) as again:
+                clip.is_cropped = structure.is_cropped(
+                    again, container, (clip.first.width, clip.first.height)
+                )
+            yield clip

@@ -1,6 +1,8 @@
 """Walk the parts of a video file by their stated lengths. The decoder would skip a broken one in silence."""
 
-from collections.abc import Callable
+import re
+import struct
+from collections.abc import Callable, Iterator
 from io import SEEK_END
 from typing import BinaryIO
 
@@ -9,6 +11,9 @@ from rmln_cli.video.containers import Container
 
 _HEAD = 16
 _SEGMENT, _CLUSTER = b"\x18S\x80g", b"\x1fC\xb6u"
+# Matroska's Tracks, TrackEntry and Video; and its four PixelCrop elements.
+_LEAD_TO_VIDEO, _CROPS = (b"\x16T\xaek", b"\xae", b"\xe0"), (b"T\xaa", b"T\xbb", b"T\xcc", b"T\xdd")
+_CLEAN_APERTURE, _LONGEST_INDEX = re.compile(rb"\0\0\0\x28clap(.{16})", re.DOTALL), 1 << 26
 
 # From a part's first bytes to the step to the next, which enters a part that holds others; and to its length
 # with the header, or 0 if that is left open. None if they are no part.
@@ -35,6 +40,42 @@ def fault_of(file: BinaryIO, container: Container) -> str | None:
             return "it is cut short"
         end, start = max(end, start + length if length else size), start + step
     return None
+
+
+def is_cropped(file: BinaryIO, container: Container, size: tuple[int, int]) -> bool:
+    """Whether players are told to show less than the frames' width and height. PyAV does not say."""
+    end = file.seek(0, SEEK_END)
+    if container.demuxer == "matroska":
+        return any(
+            head[:2] in _CROPS and any(head[3 : 3 + head[2] % 16])
+            for _, head in _parts(file, end, _element, _LEAD_TO_VIDEO)
+        )
+    for start, head in _parts(file, end, _box, ()) if container.demuxer == "mov" else ():
+        if head[4:8] == b"moov":
+            file.seek(start)
+            if found := _CLEAN_APERTURE.search(file.read(min(int.from_bytes(head[:4]), _LONGEST_INDEX))):
+                width, across, height, down = struct.unpack(">4I", found[1])
+                return width < size[0] * across or height < size[1] * down
+    return False
+
+
+def _parts(
+    file: BinaryIO, end: int, measure: Measure, entered: tuple[bytes, ...]
+) -> Iterator[tuple[int, bytes]]:
+    """The place and first bytes of each, as far as Matroska's first cluster."""
+    start = 0
+    while start < end:
+        file.seek(start)
+        if (head := file.read(_HEAD).ljust(_HEAD, b"\0")).startswith(_CLUSTER) or not (
+            found := measure(head)
+        ):
+            return
+        yield start, head
+        start += _header_length(head) if head.startswith(entered) else found[0]
+
+
+def _header_length(head: bytes) -> int:
+    return (name := 9 - head[0].bit_length()) + 9 - head[name].bit_length()
 
 
 def _chunk(head: bytes) -> tuple[int, int] | None:

@@ -1,5 +1,7 @@
 """What real files hold besides one plain picture and its sound."""
 
+import re
+import struct
 from fractions import Fraction
 from io import BytesIO
 
@@ -167,3 +169,28 @@ def test_rgb_that_becomes_yuv_is_tagged_so(cli, tmp_path, film):
     assert cli(f"inpaint a.mov {BLOCK} -o out.mp4").code == 0 and decoded("out.mp4")[0].colorspace == 6
     assert np.abs(decoded("out.mp4")[0].to_ndarray(format="rgb24") - film[0].astype(int)).mean() < 4
     assert "encoded again" not in cli(f"inpaint a.mov {BLOCK} -o out.mkv").warnings
+
+
+@pytest.mark.parametrize("width", [100, 128])
+def test_a_clean_aperture_that_crops_is_named(cli, tmp_path, film, width):
+    make(path := tmp_path / "a.mov", film)
+    data = bytearray(path.read_bytes())
+    index = data.rfind(b"moov")
+    for name in (b"moov", b"trak", b"mdia", b"minf", b"stbl", b"stsd", b"avc1"):
+        start = data.find(name, index) - 4
+        length = int.from_bytes(data[start : start + 4])
+        data[start : start + 4] = (length + 40).to_bytes(4)
+    data[start + length : start + length] = struct.pack(">I4s8i", 40, b"clap", width, 1, 96, 1, 0, 1, 0, 1)
+    path.write_bytes(data)
+    result = cli(f"inpaint a.mov {BLOCK}")
+    assert result.code == 0 and ("the crop" in result.warnings) == (width < 128)
+
+
+def test_a_crop_in_matroska_is_named(cli, tmp_path, film):
+    make(path := tmp_path / "a.mkv", film)
+    # A crop of 8 at the top takes the place of the colours.
+    old = re.search(rb"\x55\xb0(.)", data := path.read_bytes(), re.DOTALL)
+    length = len(old[0]) + old[1][0] - 128
+    crop = b"T\xbb\x81\x08\xec" + bytes([128 + length - 6]) + bytes(length - 6)
+    path.write_bytes(data[: old.start()] + crop + data[old.start() + length :])
+    assert "the crop" in cli(f"inpaint a.mkv {BLOCK}").warnings
