@@ -47,7 +47,7 @@ def _identify(stream: BinaryIO, source: Path | bytes) -> Format:
         return formats.CSV
     if path.suffix.lower() in formats.VIDEO_SUFFIXES:
         raise InputError(
-            "is not a picture (`rmln inpaint` also reads real videos in MP4, MOV, MKV, WebM or AVI)"
+            "is not a picture; only `rmln inpaint` reads video, and only MP4, MOV, MKV, WebM and AVI"
         )
     raise InputError(named.refusal if named else f"not an image in a known format ({formats.FORMAT_LIST})")
 

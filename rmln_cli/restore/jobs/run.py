@@ -73,7 +73,7 @@ def _restore_frames(
     except (InputError, MemoryError) as error:
         yield Failure(
             str(jobs[0].source.path.parent),
-            f"{str(error) or 'not enough memory'}; {done} of its {len(jobs)} frames are written",
+            f"{done} of its {len(jobs)} frames are written: {str(error) or 'not enough memory'}",
         )
 
 
