@@ -49,7 +49,7 @@ def prepare(search: Search) -> Marker:
         marked &= ~problem.unknown.any(axis=2)
         if (share := float(marked.mean())) > IMPLAUSIBLE_SHARE:
             run.report(findings.ImplausiblyMuch("damage", share))
-        if places := faces.covered(features, _wide(seen.odds, caution), problem.shape):
+        if places := faces.covered(features, wide | _wide(seen.odds, caution), problem.shape):
             run.report(findings.CoveredFeatures(places))
         return Marks(marked, unique=heads)
 

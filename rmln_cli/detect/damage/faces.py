@@ -9,6 +9,8 @@ from rmln_cli.solvers.problem import Tile, by_cells
 _KINDS = ("eye", "mouth")
 # A feature needs these log odds somewhere, and counts as covered from this share.
 _SURE, _COVERED = 0.0, 0.08
+# The log odds that a feature loses under damage.
+_HIDDEN = 2.0
 # From these log odds on, a cell is treated with care.
 _MAYBE = -3.0
 # A head reaches this many widths of an eye or a mouth beyond it.
@@ -36,8 +38,11 @@ def covered(
 ) -> tuple[tuple[str, int, int], ...]:
     """Each as its kind, and its x and y in a picture of `shape`. `marks` are those of the overview."""
     shares, found = by_cells(marks.astype(np.float32), GRID, np.add) / GRID**2, []
-    for kind, odds in zip(_KINDS, np.moveaxis(features, 2, 0), strict=True):
-        regions, count = ndimage.label(odds > _SURE - 1, np.ones((3, 3)))
+    # Damage hides a feature from the network too, so under it less is enough.
+    odds = features.max(axis=2) + _HIDDEN * (shares >= 2 * _COVERED)
+    kinds = features.argmax(axis=2)
+    for index, kind in enumerate(_KINDS):
+        regions, count = ndimage.label((odds > _SURE - 1) & (kinds == index), np.ones((3, 3)))
         for own in (regions == number for number in range(1, count + 1)):
             if odds[own].max() > _SURE and shares[own].mean() >= _COVERED:
                 y, x = (np.argwhere(own).mean(axis=0) + 0.5) * shape / odds.shape
