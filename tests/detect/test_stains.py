@@ -146,3 +146,11 @@ def test_the_editor_takes_them_out(serve, visit, put, get, sepia):
     viewer.click("Fill marks")
     viewer.click("Save")
     assert share_gone(sepia, scan, get("a_restored.png")) > 0.95
+
+
+def test_yellow_round_another_hue_is_no_stain():
+    """As fair hair round a face, in a picture that is otherwise snow."""
+    distance = np.hypot(*(np.indices((400, 400)) - 200))
+    picture = np.full((400, 400, 3), 215, np.uint8)
+    picture[distance < 26], picture[distance < 20] = (205, 180, 120), (200, 110, 120)
+    assert np.array_equal(remove_stains(picture, warn=print), picture)

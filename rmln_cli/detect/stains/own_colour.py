@@ -20,6 +20,8 @@ _SECOND_HUE = 0.025
 _WIDESPREAD, _SCORE, _PER_REDNESS = 0.1, 0.32, 0.3
 # One patch is tinting from this score on. Chance gives 0.
 _TINTING = 0.3
+# So is one of which this share lies in a square of this share of the long side round another hue.
+_AMONG, _NEAR = 0.4, 1 / 25
 # A stain takes up to this much red for its surplus of blue.
 _MOST_RED = 0.6
 # A pen's stroke is thinner than this share of the long side, and this many times as long as it is thick.
@@ -55,6 +57,13 @@ def is_colour_photograph(red: np.ndarray, surplus: np.ndarray) -> bool:
 def is_tinting(red: np.ndarray, blue: np.ndarray, regions: np.ndarray, count: int) -> np.ndarray:
     """For each region. A dark stain on calm ground has an outline of its own, which does not count."""
     return _following(red, blue, regions, count, _MOST_RED) > _TINTING
+
+
+def is_among(own: np.ndarray, regions: np.ndarray, count: int) -> np.ndarray:
+    """For each region, whether it lies close round colour that is no stain, as hair does round a face."""
+    near = ndimage.maximum_filter(own, int(_NEAR * max(own.shape)) | 1)
+    sums, areas = (np.bincount(regions.ravel(), one, count + 1) for one in (near.ravel(), None))
+    return (sums > _AMONG * areas) & (np.arange(count + 1) > 0)
 
 
 def _following(

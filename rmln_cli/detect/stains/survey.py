@@ -72,6 +72,7 @@ def of(
     if not is_page:
         plain = regions * (broad_blue > own_colour.FAINT)
         is_tinting = own_colour.is_tinting(broad[..., 0], surplus[..., 1], plain, count)
+        is_tinting |= own_colour.is_among(own, plain, count)
         depths[is_tinting] = 0
         own |= is_tinting[regions] & stained & (broad_blue > own_colour.BOLD)
     if places := own_colour.places(own & known, shape):
