@@ -25,6 +25,11 @@ def in_words(finding: findings.Finding) -> str:
                 f"--detect infrared marked {percent(share)} of the picture, which is implausibly much; "
                 "check that the infrared is this scan's and lies the same way up, or lower the --sensitivity"
             )
+        case findings.ImplausiblyMuch("stains", share):
+            return (
+                f"{percent(share)} of the picture seems stained, and it has other colour too; if it is a colour "
+                "photograph, its own yellow is taken out, so look at the result"
+            )
         case findings.ImplausiblyMuch(detector, share):
             return (
                 f"--detect {detector} marked {percent(share)} of the picture, which is implausibly much; "

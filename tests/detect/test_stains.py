@@ -154,3 +154,11 @@ def test_yellow_round_another_hue_is_no_stain():
     picture = np.full((400, 400, 3), 215, np.uint8)
     picture[distance < 26], picture[distance < 20] = (205, 180, 120), (200, 110, 120)
     assert np.array_equal(remove_stains(picture, warn=print), picture)
+
+
+def test_much_yellow_beside_other_colour_is_doubted(sepia):
+    scan, heard = stained(sepia), []
+    scan[:160] = np.rint(scan[:160] * (1, 0.95, 0.85))
+    scan[470:490, 100:130] = 40, 90, 220
+    remove_stains(scan, warn=heard.append)
+    assert any("if it is a colour photograph" in one for one in heard)

@@ -20,6 +20,8 @@ _FAINTEST = 0.004
 _UNEVEN = 0.02
 # If no toning fits all of a print, one is fitted to this share of it: the calmest.
 _CALM = 0.7
+# With colour of its own, a picture of which this share seems stained may well be a colour photograph.
+_DOUBTFUL = 0.15
 # Ink on a page has this much more red density than its paper.
 _INK = 0.9
 # The red and the green that a stain takes for its surplus of blue: usually, and at most.
@@ -77,6 +79,8 @@ def of(
         own |= is_tinting[regions] & stained & (broad_blue > own_colour.BOLD)
     if places := own_colour.places(own & known, shape):
         report(findings.ColourOfItsOwn(places))
+        if not is_page and (share := float((depths > own_colour.FAINT)[regions].mean())) > _DOUBTFUL:
+            report(findings.ImplausiblyMuch("stains", share))
     strength = np.where(stained, above - 1, 1).clip(max=1)
     return Survey(toning, regions, depths, strength, *_dye(fine[..., 0], fine_surplus, stained))
 
