@@ -13,7 +13,7 @@ _THIN, _PER_TENFOLD, _MOST = 2.5, 10.0, 5.0
 _DIRTY, _RELIEF = (0.008, 0.014), 0.8
 # A crack spans this share of the picture's long side, and is this many times as long as it is wide.
 _LONG, _SLENDER = 0.15, 10
-# One crack on this share of the picture makes it a cracked print.
+# One crack on this share of the picture makes it a cracked print, or shorter ones on twice as much.
 _CRACKED = 0.006
 
 
@@ -55,7 +55,8 @@ def is_cracked(marks: np.ndarray) -> bool:
     """Whether the marks are those of cracks. A hair is shorter, and a scratch from a camera thinner."""
     found = Regions.of(marks)
     is_crack = (found.lengths > 2 * _LONG * max(marks.shape)) & (found.areas > _CRACKED * marks.size)
-    return bool(is_crack.any())
+    pieces = found.areas[found.lengths > _LONG * max(marks.shape)]
+    return bool(is_crack.any() or pieces.sum() > 2 * _CRACKED * marks.size)
 
 
 def sureness(odds: np.ndarray, found: Regions, sure: float) -> np.ndarray:

@@ -12,6 +12,7 @@ from served_editor import browser, cache_folder, serve, visit  # noqa: F401
 from rmln_cli import InputError, find_damage, find_dust, inpaint
 from rmln_cli.detect import overview
 from rmln_cli.detect.damage import faces
+from rmln_cli.detect.dust import regions
 
 # ruff: noqa: F811 (the fixtures that are imported)
 
@@ -155,3 +156,11 @@ def test_the_network_gives_what_torch_gave(request):
             "rmln_cli.detect.damage", stored["picture"], stored["features"].astype(np.float32)
         )
         np.testing.assert_allclose(odds, stored["log_odds"], atol=0.05)
+
+
+def test_cracks_that_are_found_in_pieces_make_a_cracked_print():
+    marks = np.zeros((400, 400), bool)
+    marks[20:24, 20:110] = True
+    assert not regions.is_cracked(marks)
+    marks[:, 20:110] = (np.arange(400) % 50 < 4)[:, None]
+    assert regions.is_cracked(marks)
