@@ -27,8 +27,8 @@ def in_words(finding: findings.Finding) -> str:
             )
         case findings.ImplausiblyMuch("stains", share):
             return (
-                f"{percent(share)} of the picture seems stained, and it has other colour too; if it is a colour "
-                "photograph, its own yellow is taken out, so look at the result"
+                f"{percent(share)} of the picture seems stained, and it has other colour too; if it is a "
+                "colour photograph, its own yellow is taken out, so look at the result"
             )
         case findings.ImplausiblyMuch(detector, share):
             return (
@@ -80,7 +80,8 @@ def in_words(finding: findings.Finding) -> str:
                 "be far off"
             )
         case findings.LeftLost(count, kind):
-            return f"{counted(count, 'value')} of the lost {kind}s cannot be filled: no {kind} knows those places"
+            values = counted(count, "value")
+            return f"{values} of the lost {kind}s cannot be filled: no {kind} knows those places"
         case findings.LostFrames(count, kind):
             return f"{counted(count, kind)} had no known pixel, and came from the {kind}s before and after"
         case findings.LowRankUnderNoise(size):

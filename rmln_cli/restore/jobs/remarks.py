@@ -90,6 +90,6 @@ def warn_of_unseen(places: tuple[np.ndarray, np.ndarray], picture: Picture, cont
         where = "" if guessed.all(axis=2).sum() == count else " in one band or more"
         example = ", as in --within 'FILE.nc[mask]'" if picture.format == formats.NETCDF.name else ""
         context.warn(
-            f"no frame knows {counted(count, 'place')}{where}, so the fill there is only a guess from around; "
-            f"if that is land in a map of the sea, --within can spare it{example}"
+            f"no frame knows {counted(count, 'place')}{where}, so the fill there is only a guess from "
+            f"around; if that is land in a map of the sea, --within can spare it{example}"
         )

@@ -17,7 +17,7 @@ from rmln_cli.images.files.codecs.tiff.layout import JPEG, PHOTOMETRICS, TiffLay
 from rmln_cli.images.files.ledger import Ledger
 from rmln_cli.images.files.metadata import gdal, ifd
 from rmln_cli.images.palette import indexed_frame
-from rmln_cli.images.picture import RASTER_WITH_TABLE, MODEL_CHANNELS, Frame, Model, Picture
+from rmln_cli.images.picture import MODEL_CHANNELS, RASTER_WITH_TABLE, Frame, Model, Picture
 
 _OTHER_SPACES: dict[int, Space] = {
     PHOTOMETRIC.CIELAB: "Lab",
