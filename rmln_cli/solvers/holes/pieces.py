@@ -50,7 +50,7 @@ def find_wide(problem: Problem) -> np.ndarray | None:
         rows, columns = (slice(part.start // cell, part.stop // cell + 1) for part in tile.window)
         if candidates[rows, columns].any() and problem.wanted[core].any():
             near = blank[tile.window]
-            grown = _grow(~_grow(~near, side // 2), side // 2)
+            grown = grow(~grow(~near, side // 2), side // 2)
             for _ in range(FRINGE):
                 grown = near & (_grow_down_and_up(grown, 1) | _grow_down_and_up(grown.T, 1).T)
             wide[core] = grown[tile.inner] & problem.wanted[core].any(axis=2)
@@ -82,7 +82,7 @@ def cut_pieces(wide: np.ndarray, unknown: np.ndarray) -> Iterator[Piece]:
 def is_crossing(problem: Problem, hole: np.ndarray) -> bool:
     """Whether a hole is barely wide, and joins thin damage that is filled by now: scratches meet there."""
     thin = (problem.wanted & ~problem.unknown).any(axis=2)
-    return bool((_grow(hole, 1) & thin).any() and _grow(~hole, CROSSING // 2).all())
+    return bool((grow(hole, 1) & thin).any() and grow(~hole, CROSSING // 2).all())
 
 
 def in_all_channels(mask: np.ndarray) -> np.ndarray:
@@ -98,8 +98,8 @@ def _square_side(blank: np.ndarray) -> int:
     return min(max(side, NARROWEST), WIDEST) | 1
 
 
-def _grow(mask: np.ndarray, radius: int) -> np.ndarray:
-    """The dilation by a square."""
+def grow(mask: np.ndarray, radius: int) -> np.ndarray:
+    """The dilation by a square. On a small mask it is faster than scipy."""
     return _grow_down_and_up(_grow_down_and_up(mask, radius).T, radius).T
 
 

@@ -56,12 +56,17 @@ def roughness(planes: np.ndarray, known: np.ndarray) -> float:
 
 def halve(array: np.ndarray) -> np.ndarray:
     """The means of 2x2 blocks over the last two axes. An odd side repeats its last line."""
-    if array.shape[-2] % 2 or array.shape[-1] % 2:
-        array = np.pad(
-            array, [(0, 0)] * (array.ndim - 2) + [(0, size % 2) for size in array.shape[-2:]], "edge"
-        )
-    rows = array[..., ::2, :] + array[..., 1::2, :]
-    return (rows[..., ::2] + rows[..., 1::2]) * np.float32(0.25)
+    rows = _in_pairs(array.swapaxes(-1, -2)).swapaxes(-1, -2)
+    return _in_pairs(rows) * np.float32(0.25)
+
+
+def _in_pairs(array: np.ndarray) -> np.ndarray:
+    """Sums along the last axis. Padding an odd side would copy all of the array."""
+    even, pairs = array[..., ::2], array.shape[-1] // 2
+    sums = np.empty_like(even)
+    np.add(even[..., :pairs], array[..., 1::2], out=sums[..., :pairs])
+    np.add(even[..., pairs:], even[..., pairs:], out=sums[..., pairs:])
+    return sums
 
 
 def double(array: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:

@@ -11,6 +11,7 @@ from scipy import ndimage
 from rmln_cli.solvers.holes.collage import energy, graph_cut, warps
 from rmln_cli.solvers.holes.collage.prior import Prior
 from rmln_cli.solvers.holes.collage.scene import Scene
+from rmln_cli.solvers.holes.pieces import grow
 from rmln_cli.solvers.kernels.arguments import Fixed
 from rmln_cli.solvers.problem import Tile, Window, bounding_box
 
@@ -74,7 +75,7 @@ class Collage:
         for label, box in enumerate(ndimage.find_objects(self.labels), 1):
             if box:
                 window = Tile.around(box, reach, self.labels.shape).window
-                near = ndimage.maximum_filter(self.labels[window] == label, 2 * reach + 1)
+                near = grow(self.labels[window] == label, reach)
                 self._expand((label, label), window, near)
 
     def refine(self, stride: int) -> None:

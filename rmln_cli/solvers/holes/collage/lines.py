@@ -17,6 +17,8 @@ _ASKEW = 0.2
 # An edge must show on either side: over a stretch of this share of the gap, along this share of it.
 _STEADY, _SHORTEST = ((1, 0.8), (0.4, 0.9), (0.22, 1)), 12
 _SAMPLES = 24
+# Each end of a line is tried at these offsets across it, in units of the blur.
+_SHIFTS = np.mgrid[-1.5:1.6:0.5, -1.5:1.6:0.5].reshape(2, -1, 1, 1)
 # More edges than this are a pattern, which copies carry on better than a sketch. It then counts this much.
 _FEW, _IN_PATTERN = 4, 0.15
 
@@ -56,8 +58,8 @@ def _rate_lines(
     colours: np.ndarray, clearance: np.ndarray, hole: np.ndarray, sigma: float, stride: int
 ) -> list[tuple[float, Line]]:
     clear = int(2 * sigma) + 1
-    pixels, sound = blur(colours, sigma).transpose(1, 2, 0), clearance > clear
-    points, normals = _ends(pixels, (clearance == clear + 1) & ndimage.maximum_filter(hole, 2 * clear + 3))
+    planes, sound = blur(colours, sigma), clearance > clear
+    points, normals = _ends(planes, (clearance == clear + 1) & ndimage.maximum_filter(hole, 2 * clear + 3))
     first, second = np.triu_indices(len(points), 1)
     ways = points[second] - points[first]
     gaps = np.hypot(*ways.T)
@@ -66,7 +68,7 @@ def _rate_lines(
     for pair in np.flatnonzero((askew < _ASKEW) & (gaps > 4 * clear + 2 * stride)):
         line = Line(points[first[pair]], ways[pair] / gaps[pair], gaps[pair], (0, 0))
         is_across = _read(hole, line.at(np.linspace(0, line.gap, 12), 0.0)).mean() > 0.5
-        if is_across and (found := _fit(line, pixels, sound, sigma)):
+        if is_across and (found := _fit(line, planes, sound, sigma)):
             rated.append(found)
     return rated
 
@@ -80,25 +82,27 @@ def _read(values: np.ndarray, points: np.ndarray) -> np.ndarray:
     return found
 
 
-def _slopes(pixels: np.ndarray, points: np.ndarray) -> np.ndarray:
-    """(..., channel, 2): across and down. Worked out only where they are asked for."""
-    x, y = (np.rint(points[..., axis]).astype(int).clip(1, pixels.shape[1 - axis] - 2) for axis in range(2))
-    return np.stack([pixels[y, x + 1] - pixels[y, x - 1], pixels[y + 1, x] - pixels[y - 1, x]], axis=-1) / 2
+def _slopes(planes: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """(2, channel, ...): across and down. Worked out only where they are asked for."""
+    count, height, width = planes.shape
+    x, y = np.rint(points[..., 0]).clip(1, width - 2), np.rint(points[..., 1]).clip(1, height - 2)
+    flat, at = planes.reshape(count, -1), (y * width + x).astype(int)
+    return np.stack([flat.take(at + step, 1) - flat.take(at - step, 1) for step in (1, width)]) / 2
 
 
-def _ends(pixels: np.ndarray, ring: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _ends(planes: np.ndarray, ring: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Where edges cross the ring, and their normals."""
     points = np.argwhere(ring)[:, ::-1].astype(float)
-    sizes = np.sqrt((_slopes(pixels, points) ** 2).sum(axis=(1, 2)))
+    sizes = np.sqrt((_slopes(planes, points) ** 2).sum(axis=(0, 1)))
     chosen: list[np.intp] = []
     while len(chosen) < _ENDS and sizes.max(initial=0) > _FAINTEST:
         chosen.append(best := sizes.argmax())
         sizes[np.abs(points - points[best]).max(axis=1) <= 3] = 0
-    around = _slopes(pixels, points[chosen][:, None] + np.mgrid[-2:3, -2:3].reshape(2, -1).T)
-    return points[chosen], np.linalg.eigh(np.einsum("npci,npcj->nij", around, around))[1][..., 1]
+    around = _slopes(planes, points[chosen][:, None] + np.mgrid[-2:3, -2:3].reshape(2, -1).T)
+    return points[chosen], np.linalg.eigh(np.einsum("icnp,jcnp->nij", around, around))[1][..., 1]
 
 
-def _fit(line: Line, pixels: np.ndarray, sound: np.ndarray, sigma: float) -> tuple[float, Line] | None:
+def _fit(line: Line, planes: np.ndarray, sound: np.ndarray, sigma: float) -> tuple[float, Line] | None:
     """Its merit and the line, moved a little onto the edge; or None if no one edge runs on at both ends."""
     stretches = []
     for origin, sign in ((0, -1), (line.gap, 1)):
@@ -106,12 +110,13 @@ def _fit(line: Line, pixels: np.ndarray, sound: np.ndarray, sigma: float) -> tup
         stretches.append(float(np.append(_read(sound, line.at(origin + sign * steps, 0.0)), False).argmin()))
     if min(stretches) < _SHORTEST or sum(stretches) < line.gap / 5:
         return None
+    shifts = sigma * _SHIFTS
     for share, steadiness in _STEADY:
         lengths = [max(min(one, share * line.gap), min(one, 2 * _SHORTEST)) for one in stretches]
         along = np.array([[0], [line.gap]]) + np.outer([-lengths[0], lengths[1]], np.linspace(0, 1, _SAMPLES))
-        shifts = sigma * np.mgrid[-1.5:1.6:0.5, -1.5:1.6:0.5].reshape(2, -1, 1, 1)
         points = line.at(along, shifts[0] + (shifts[1] - shifts[0]) * along / line.gap)
-        steps = _slopes(pixels, points) @ np.array([-line.way[1], line.way[0]])
+        across, down = _slopes(planes, points)
+        steps = np.moveaxis(line.way[0] * down - line.way[1] * across, 0, -1)
         means = steps.mean(axis=2)
         best = (means[:, 0] * means[:, 1]).sum(axis=1).argmax()
         sizes = np.linalg.norm(means[best], axis=1)
