@@ -48,6 +48,13 @@ class Worker:
             if not helper.cancel():
                 helper.result()
 
+    def ahead(self, make: Callable[[], Item]) -> Callable[[], Item]:
+        """Have an idle thread start on `make`. The function returned waits for it, or does it itself."""
+        if self._pool is None or self._pool.idle < 1:
+            return make
+        helper = self._pool.executor.submit(make)
+        return lambda: make() if helper.cancel() else helper.result()
+
     def in_order(self, make: Callable[[int], Item], use: Callable[[int, Item], object], count: int) -> None:
         """Call `use(index, make(index))` for each index in turn, while idle threads make those ahead."""
         made: dict[int, Item] = {}

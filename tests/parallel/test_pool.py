@@ -56,3 +56,22 @@ def test_blas_has_one_thread_within_a_job_only():
     with open_pool(2) as pool:
         assert all(found <= {1} for _, found in pool.run(blas_threads, range(4)))
     assert max(blas_threads(), default=1) == before
+
+
+def test_work_is_done_ahead_by_an_idle_thread():
+    started = threading.Event()
+
+    def work(job, worker):
+        result = worker.ahead(lambda: started.set() or threading.get_ident())
+        return started.wait(30) and result() != threading.get_ident()
+
+    with open_pool(2) as pool:
+        assert list(pool.run(work, [0])) == [(0, True)]
+
+
+def test_with_no_idle_thread_a_job_does_that_work_itself():
+    def work(job, worker):
+        return worker.ahead(threading.get_ident)() == threading.get_ident()
+
+    with open_pool(1) as pool:
+        assert list(pool.run(work, [0])) == [(0, True)]

@@ -1,6 +1,7 @@
 """Choose what is copied where: offer the collage one match after another, then refine its seams."""
 
 import math
+from functools import partial
 
 import numpy as np
 from scipy import ndimage
@@ -33,8 +34,9 @@ VERY_WIDE, SIDEWAYS = 0.6, (0.2, 0.3, 0.45)
 
 def compose(scene: Scene, quality: str, rng: np.random.Generator, worker: Worker) -> Collage:
     """On the coarse grid."""
-    prior = Prior.build(scene, rng)
-    collage, finder = Collage(scene, prior), _MatchFinder(scene, prior, rng, worker)
+    prior = Prior.build(scene, rng, worker)
+    empty = worker.ahead(partial(Collage, scene, prior))
+    finder, collage = _MatchFinder(scene, prior, rng, worker), empty()
     hole = collage.kinds == graph_cut.HOLE
     rim = ndimage.binary_dilation(hole) & (collage.kinds == graph_cut.KNOWN)
     winners = list(filter(collage.try_proposal, _sideways(collage)))

@@ -6,10 +6,12 @@ an edge that runs along it.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import ndimage
 
+from rmln_cli.parallel.pool import Worker
 from rmln_cli.solvers.holes.collage import rarity
 from rmln_cli.solvers.holes.collage.planes import blur
 from rmln_cli.solvers.holes.collage.scene import Scene
@@ -37,7 +39,8 @@ class Prior:
     """How much each cell is an object of its own, and no ground."""
 
     @classmethod
-    def build(cls, scene: Scene, rng: np.random.Generator) -> "Prior":
+    def build(cls, scene: Scene, rng: np.random.Generator, worker: Worker) -> "Prior":
+        rare = worker.ahead(partial(rarity.measure, scene))
         planes = scene.by_cells(blur(np.concatenate([scene.colours, scene.grain]), scene.stride / 2))
         planes = blur(planes, max(BROAD * scene.depth / scene.stride, 0.7))
         known = scene.by_cells(scene.known)
@@ -51,7 +54,7 @@ class Prior:
         class_costs = np.zeros((*known.shape, CLASSES), np.float32)
         share = votes / votes.max(axis=1, keepdims=True)
         class_costs[tuple(cells.T)] = np.log(LIKELY / share.clip(FOREIGN, LIKELY))
-        return cls(classes, class_costs, rarity.measure(scene))
+        return cls(classes, class_costs, rare())
 
 
 def _classify(
