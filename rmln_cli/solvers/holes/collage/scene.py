@@ -14,7 +14,7 @@ FEATURES = 8
 # Against colour. More makes seams follow edges and texture, and mind a change of tone less.
 GRAIN_WEIGHT, SLOPE_WEIGHT = 2.0, 1.5
 # The first grid has about this many cells in the hole, but at least so many from its rim to its middle.
-CELLS, CELLS_DEEP = 1200, 5
+CELLS, CELLS_DEEP = 1900, 5
 # A hole of over this share of the scene gets this many times the detail: little is left to copy.
 CROWDED, MORE_DETAIL = 0.3, 2
 
