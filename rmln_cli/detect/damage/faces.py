@@ -24,13 +24,18 @@ def features_at(features: np.ndarray) -> np.ndarray:
 
 def heads(features: np.ndarray, shape: tuple[int, ...]) -> np.ndarray | None:
     """Roughly where they are in a picture of `shape`, if it has any."""
-    odds = features.max(axis=2)
+    found = _around(features.max(axis=2))
+    cells = np.ix_(*(np.arange(size) * count // size for size, count in zip(shape, found.shape, strict=True)))
+    return found[cells] if found.any() else None
+
+
+def _around(odds: np.ndarray) -> np.ndarray:
+    """The cells of the heads that have a sure feature."""
     regions, found = ndimage.label(odds > _SURE - 1, np.ones((3, 3)))[0], np.zeros(odds.shape, bool)
     for box in ndimage.find_objects(regions):
         if odds[box].max() > _SURE:
             found[Tile.around(box, round(_HEAD * odds[box].shape[1]), odds.shape).window] = True
-    cells = np.ix_(*(np.arange(size) * count // size for size, count in zip(shape, odds.shape, strict=True)))
-    return found[cells] if found.any() else None
+    return found
 
 
 def covered(
@@ -41,10 +46,14 @@ def covered(
     # Damage hides a feature from the network too, so under it less is enough.
     odds = features.max(axis=2) + _HIDDEN * (shares >= 2 * _COVERED)
     kinds = features.argmax(axis=2)
+    # A head has one mouth, so a doubtful one beside a sure one is a collar or a chin.
+    mouths = features[..., _KINDS.index("mouth")]
+    has_mouth = _around(mouths)
     for index, kind in enumerate(_KINDS):
         regions, count = ndimage.label((odds > _SURE - 1) & (kinds == index), np.ones((3, 3)))
         for own in (regions == number for number in range(1, count + 1)):
-            if odds[own].max() > _SURE and shares[own].mean() >= _COVERED:
+            is_second = kind == "mouth" and has_mouth[own].any() and mouths[own].max() <= _SURE
+            if odds[own].max() > _SURE and not is_second and shares[own].mean() >= _COVERED:
                 y, x = (np.argwhere(own).mean(axis=0) + 0.5) * shape / odds.shape
                 found.append((kind, int(x), int(y)))
     return tuple(found)
