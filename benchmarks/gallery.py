@@ -126,6 +126,8 @@ def photograph_editor() -> None:
         painter.press(*"]" * 3)
         painter.hold(*SPOON)
         page.wait_for_timeout(300)
+        # The folder's path is that of whoever draws the gallery.
+        page.locator("#target-place").evaluate("place => place.remove()")
         page.screenshot(path=IMAGES / "paint.jpg", quality=85)
 
 
