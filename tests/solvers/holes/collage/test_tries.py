@@ -30,6 +30,12 @@ def test_the_fill_that_the_judge_likes_best_is_kept(lawn, monkeypatch):
     assert means[0] < means[1]
 
 
+def test_the_first_try_is_the_plain_fill(lawn, monkeypatch):
+    monkeypatch.setattr(files, "require", lambda *_: None)
+    monkeypatch.setattr(judge, "prepare", lambda *_: lambda _: 0.0)
+    assert np.array_equal(inpaint(*lawn, tries=3), inpaint(*lawn))
+
+
 def test_the_judge_finds_a_foreign_thing_and_a_smear_stranger_than_the_truth(dinov2_file, lawn, camera):
     picture, hole = lawn
     face, smear = picture.copy(), np.where(hole, np.uint8(picture[hole].mean()), picture)
