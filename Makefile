@@ -10,7 +10,7 @@ demo: $(VENV)/has-rmln
 	$(BIN)/rmln inpaint sample_images/chelsea.png --mr 0.5 -o out/demo.png --sheet out/demo-sheet.png --force
 
 test: $(VENV)/has-test
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q --numprocesses 2 --dist loadfile
 
 # With the oldest versions of the dependencies that pyproject.toml allows.
 test-lowest:
